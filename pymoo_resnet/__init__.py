@@ -1,0 +1,6 @@
+"""Design networks that survive failures, with pymoo."""
+
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.network import Demand, Link, LinkType, Network, Node, load_network
+
+__all__ = ["Demand", "InputError", "Link", "LinkType", "Network", "Node", "load_network"]

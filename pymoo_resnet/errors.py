@@ -1,0 +1,54 @@
+"""The one family of errors that bad input raises, and the checks that raise it."""
+
+import math
+import numbers
+from collections.abc import Collection, Iterable
+from typing import Any
+
+__all__ = ["InputError"]
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the node, link, demand, option or line at fault."""
+
+
+def number(value: Any, what: str, *, low: float = 0.0, high: float = math.inf) -> float:
+    """Return `value` as a finite Python number in [low, high]. Integers stay integers."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{what} must be a number, not {value!r}")
+    if not abs(value) < 1e300:
+        raise InputError(f"{what} must be a finite number, not {value}")
+    plain = int(value) if isinstance(value, numbers.Integral) else float(value)
+    if not low <= plain <= high:
+        span = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
+        raise InputError(f"{what} must be {span}, not {value}")
+    return plain
+
+
+def positive(value: Any, what: str) -> float:
+    checked = number(value, what, low=-math.inf)
+    if checked <= 0:
+        raise InputError(f"{what} must be above 0, not {value}")
+    return checked
+
+
+def probability(value: Any, what: str) -> float:
+    return number(value, what, high=1.0)
+
+
+def whole(value: Any, what: str, *, low: int = 1) -> int:
+    if number(value, what, low=low) != int(value):
+        raise InputError(f"{what} must be a whole number, not {value}")
+    return int(value)
+
+
+def one_of(value: Any, what: str, choices: Collection[Any]) -> Any:
+    if value not in list(choices):
+        raise InputError(f"{what} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Join `items` for a message, cut short after `most`."""
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

@@ -1,0 +1,28 @@
+"""Networks, and the ways to get one."""
+
+from pymoo_resnet.network.generate import (
+    generate_masndp,
+    generate_mesh,
+    generate_paths,
+    generate_resilience,
+    generate_scndp,
+)
+from pymoo_resnet.network.load import load_network
+from pymoo_resnet.network.model import Network
+from pymoo_resnet.network.named import network_names
+from pymoo_resnet.network.parts import Demand, Link, LinkType, Node
+
+__all__ = [
+    "Demand",
+    "Link",
+    "LinkType",
+    "Network",
+    "Node",
+    "generate_masndp",
+    "generate_mesh",
+    "generate_paths",
+    "generate_resilience",
+    "generate_scndp",
+    "load_network",
+    "network_names",
+]

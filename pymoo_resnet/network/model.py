@@ -1,0 +1,157 @@
+"""The network that every problem starts from."""
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from pymoo_resnet.errors import InputError, listing, one_of, positive
+from pymoo_resnet.markup import html_table
+from pymoo_resnet.network.parts import Demand, Link, LinkType, Node
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """Nodes, links and traffic. It is immutable: `replace` gives a changed copy.
+
+    `load_network` makes one from a file, a name or a networkx graph. `notes` say which rules were applied
+    to read it, and take no part in comparisons.
+
+    Examples
+    --------
+    >>> network = Network([Node("a", pos=(0, 0)), Node("b", pos=(3, 4))], [Link("a", "b")])
+    >>> network.length(network.links[0])
+    5.0
+    """
+
+    nodes: Sequence[Node]
+    links: Sequence[Link] = ()
+    demands: Sequence[Demand] = ()
+    _: KW_ONLY
+    link_types: Sequence[LinkType] = ()
+    name: str = ""
+    coordinates: str = "planar"
+    packet_bits: float | None = None
+    notes: Sequence[str] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        for group, kind in dict(
+            nodes=Node, links=Link, demands=Demand, link_types=LinkType, notes=str
+        ).items():
+            object.__setattr__(self, group, tuple(getattr(self, group)))
+            for part in getattr(self, group):
+                if not isinstance(part, kind):
+                    raise InputError(f"{group} must be {kind.__name__} objects, not {part!r}")
+        one_of(self.coordinates, "coordinates", ("planar", "geographic"))
+        if self.packet_bits is not None:
+            object.__setattr__(self, "packet_bits", positive(self.packet_bits, "packet_bits"))
+        self._check_nodes()
+        self._check_references()
+
+    def _check_nodes(self) -> None:
+        if not self.nodes:
+            raise InputError("the network has no nodes")
+        if repeated := [name for name, n in Counter(node.name for node in self.nodes).items() if n > 1]:
+            raise InputError(f"node names are used twice: {listing(repeated)}")
+        if self.coordinates == "geographic":
+            for node in self.nodes:
+                if node.pos and not (abs(node.pos[0]) <= 360 and abs(node.pos[1]) <= 90):
+                    raise InputError(f"{node} is at {node.pos}, which is no (longitude, latitude)")
+
+    def _check_references(self) -> None:
+        mentions: list[tuple[object, tuple[Hashable, ...]]] = [(e, (e.source, e.target)) for e in self.links]
+        mentions += [(demand, (demand.source, *demand.destinations)) for demand in self.demands]
+        for part, names in mentions:
+            for name in names:
+                if name not in self.index:
+                    raise InputError(f"{part} names the unknown node {name!r}")
+        seen = set()
+        for link in self.links:
+            if (pair := frozenset((link.source, link.target))) in seen:
+                raise InputError(f"{link} is listed twice")
+            seen.add(pair)
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        """Each node's position in `nodes`, by name."""
+        return {node.name: position for position, node in enumerate(self.nodes)}
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        """The positions in `nodes` of each link's two ends, one row a link."""
+        pairs = [(self.index[link.source], self.index[link.target]) for link in self.links]
+        return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+    def replace(self, **changes: Any) -> "Network":
+        """A copy with the given fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def distance(self, source: Hashable, target: Hashable) -> float:
+        """The straight distance between two nodes, or the great circle in km if they are geographic."""
+        here, there = (self.nodes[self.index[name]].pos for name in (source, target))
+        if here is None or there is None:
+            unplaced = listing(node.name for node in self.nodes if node.pos is None)
+            raise InputError(
+                f"link {source}-{target} needs a length, and these nodes have no coordinates: {unplaced}. "
+                "Give the nodes a pos or the links a length (--default-length fills the gaps)"
+            )
+        if self.coordinates == "planar":
+            return math.dist(here, there)
+        lon1, lat1, lon2, lat2 = map(math.radians, (*here, *there))
+        across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+        haversine = math.sin((lat2 - lat1) / 2) ** 2 + across
+        return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
+
+    def length(self, link: Link) -> float:
+        """The link's own length, or else the distance between its ends."""
+        return self.distance(link.source, link.target) if link.length is None else link.length
+
+    def to_networkx(self) -> nx.Graph:
+        """A graph that `load_network` reads back as this network. Absent values are left out."""
+        graph = nx.Graph(**self.graph_attributes())
+        graph.add_nodes_from((node.name, attributes(node, "name")) for node in self.nodes)
+        graph.add_edges_from((e.source, e.target, attributes(e, "source", "target")) for e in self.links)
+        return graph
+
+    def graph_attributes(self) -> dict[str, Any]:
+        """The attributes that belong to the whole graph, as `to_networkx` gives them."""
+        given = {
+            "name": self.name,
+            "coordinates": self.coordinates,
+            "packet_bits": self.packet_bits,
+            "link_types": [attributes(kind) for kind in self.link_types],
+            "demands": [attributes(demand) for demand in self.demands],
+        }
+        return {key: value for key, value in given.items() if value}
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
+        return f"Network({self.name!r}: {counts})"
+
+    def _repr_html_(self) -> str:
+        parts: Sequence[Node | Link] = self.links or self.nodes
+        rows = [attributes(part) for part in parts]
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        table = html_table(repr(self), header, ([row.get(key) for key in header] for row in rows))
+        return table + (html_table("Notes", [], ([note] for note in self.notes)) if self.notes else "")
+
+
+def attributes(part: Node | Link | Demand | LinkType, *leave_out: str) -> dict[str, Any]:
+    """The fields of a part that have a value, with its collections as lists."""
+    found = {}
+    for key, value in vars(part).items():
+        is_name = key in ("name", "source", "target")
+        if key in leave_out or (not is_name and (value is None or value is False or value == ())):
+            continue
+        if key in ("levels", "modules"):
+            value = [list(pair) for pair in value]
+        found[key] = list(value) if isinstance(value, tuple) and not is_name else value
+    return found

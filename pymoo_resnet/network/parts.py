@@ -1,0 +1,173 @@
+"""The parts of a network. Each checks its own values when it is made."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from pymoo_resnet.errors import InputError, number, positive, probability, whole
+
+Tariff = tuple[tuple[float, float], ...]
+
+
+def _normalise(part: object, check: Callable[[Any, str], Any], *fields: str) -> None:
+    """Replace each of a frozen part's `fields` that has a value with its checked form."""
+    for field in fields:
+        if (value := getattr(part, field)) is not None:
+            object.__setattr__(part, field, check(value, f"the {field} of {part}"))
+
+
+def as_tuple(value: Any, what: str) -> tuple[Any, ...]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{what} must be a list, not {value!r}")
+    return tuple(value)
+
+
+def as_tariff(value: Any, what: str) -> Tariff:
+    """Check a list of (capacity, cost) pairs."""
+    pairs = [as_tuple(pair, f"each entry of {what}") for pair in as_tuple(value, what)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"{what} must be (capacity, cost) pairs, not {value!r}")
+    return tuple((positive(c, f"a capacity in {what}"), number(p, f"a cost in {what}")) for c, p in pairs)
+
+
+def _as_position(value: Any, what: str) -> tuple[float, ...]:
+    position = as_tuple(value, what)
+    if len(position) != 2:
+        raise InputError(f"{what} must be two numbers, not {value!r}")
+    return tuple(number(axis, what, low=-math.inf) for axis in position)
+
+
+def _as_name(value: Any, what: str) -> Hashable:
+    try:
+        hash(value)
+    except TypeError:
+        raise InputError(f"{what} must be hashable, such as text or a number, not {value!r}") from None
+    if value != value:
+        raise InputError(f"{what} must not be NaN")
+    return value
+
+
+def _as_names(value: Any, what: str) -> tuple[Hashable, ...]:
+    return tuple(dict.fromkeys(_as_name(name, what) for name in as_tuple(value, what)))
+
+
+def _as_flag(value: Any, what: str) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{what} must be true or false, not {value!r}")
+    return bool(value)
+
+
+@dataclass(frozen=True)
+class Node:
+    """A site. `pos` is (x, y) or (longitude, latitude); `reliability` is the chance that it works."""
+
+    name: Hashable
+    _: KW_ONLY
+    pos: tuple[float, float] | None = None
+    reliability: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.name is None:
+            raise InputError("a node needs a name")
+        _normalise(self, _as_name, "name")
+        _normalise(self, _as_position, "pos")
+        _normalise(self, probability, "reliability")
+
+    def __str__(self) -> str:
+        return f"node {self.name}"
+
+
+@dataclass(frozen=True)
+class Link:
+    """An undirected link, built or possible.
+
+    Attributes
+    ----------
+    cost
+        The price of building it (resilience), or of one path's use of it (resilient paths).
+    capacity
+        What is installed already, free of charge.
+    levels
+        (capacity, cost) pairs, of which one can be bought.
+    modules
+        (capacity, cost) pairs, which can be bought several times and mixed.
+    setup_cost, routing_cost
+        Paid once if the link is used, and for each unit of its load.
+    risk_groups
+        Links that share a group fail together.
+    existing
+        The topology problems keep it, free of charge.
+    """
+
+    source: Hashable
+    target: Hashable
+    _: KW_ONLY
+    length: float | None = None
+    cost: float | None = None
+    capacity: float | None = None
+    reliability: float | None = None
+    levels: Tariff = ()
+    modules: Tariff = ()
+    setup_cost: float | None = None
+    routing_cost: float | None = None
+    risk_groups: tuple[Hashable, ...] = ()
+    existing: bool = False
+
+    def __post_init__(self) -> None:
+        _normalise(self, _as_name, "source", "target")
+        if self.source == self.target:
+            raise InputError(f"{self} joins a node to itself")
+        _normalise(self, number, "length", "cost", "capacity", "setup_cost", "routing_cost")
+        _normalise(self, probability, "reliability")
+        _normalise(self, as_tariff, "levels", "modules")
+        _normalise(self, _as_names, "risk_groups")
+        _normalise(self, _as_flag, "existing")
+
+    def __str__(self) -> str:
+        return f"link {self.source}-{self.target}"
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Traffic from `source` to `target`, or to any of its `replicas`, over at most `max_hops` links."""
+
+    source: Hashable
+    target: Hashable
+    volume: float = 1
+    _: KW_ONLY
+    replicas: tuple[Hashable, ...] = ()
+    max_hops: int | None = None
+
+    def __post_init__(self) -> None:
+        _normalise(self, _as_name, "source", "target")
+        number(self.volume, f"the volume of {self}")
+        _normalise(self, number, "volume")
+        _normalise(self, _as_names, "replicas")
+        _normalise(self, whole, "max_hops")
+
+    @property
+    def destinations(self) -> tuple[Hashable, ...]:
+        """The target, then its replicas."""
+        return tuple(dict.fromkeys((self.target, *self.replicas)))
+
+    def __str__(self) -> str:
+        return f"demand {self.source}->{self.target}"
+
+
+@dataclass(frozen=True)
+class LinkType:
+    """A kind of link: `capacity` in bit/s, at `fixed_cost` plus `cost_per_length` times the length."""
+
+    capacity: float
+    fixed_cost: float = 0
+    cost_per_length: float = 0
+
+    def __post_init__(self) -> None:
+        _normalise(self, positive, "capacity")
+        _normalise(self, number, "fixed_cost", "cost_per_length")
+        if None in (self.capacity, self.fixed_cost, self.cost_per_length):
+            raise InputError(f"{self} needs a capacity, a fixed_cost and a cost_per_length")
+
+    def __str__(self) -> str:
+        return f"link type {self.capacity}"
