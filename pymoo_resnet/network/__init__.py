@@ -1,5 +1,6 @@
 """Networks, and the ways to get one."""
 
+from pymoo_resnet.network.export import save_network
 from pymoo_resnet.network.generate import (
     generate_masndp,
     generate_mesh,
@@ -25,4 +26,5 @@ __all__ = [
     "generate_scndp",
     "load_network",
     "network_names",
+    "save_network",
 ]

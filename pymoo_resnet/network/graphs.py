@@ -1,42 +1,93 @@
 """Networks from networkx graphs and node-link data, and back to node-link data."""
 
-import dataclasses
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import networkx as nx
 
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.network.draft import Draft
+from pymoo_resnet.network.limits import check_count
 from pymoo_resnet.network.model import Network, attributes
-from pymoo_resnet.network.parts import Demand, Link, LinkType, Node
+from pymoo_resnet.network.names import name_from_json, name_to_json
+from pymoo_resnet.network.values import LIST_FIELDS
+
+__all__ = ["from_node_link", "name_from_json", "name_to_json", "to_node_link"]
 
 
-def _known(kind: type, values: Mapping[str, Any], *leave_out: str) -> dict[str, Any]:
-    names = {field.name for field in dataclasses.fields(kind)}.difference(leave_out)
-    return {key: value for key, value in values.items() if key in names}
+def networkx_draft(graph: nx.Graph) -> Draft:
+    draft = Draft("the graph")
+    draft.directed = graph.is_directed()
+    draft.add_graph_attributes(graph.graph, "the graph")
+    for name, values in graph.nodes(data=True):
+        draft.add("node", f"node {name}", {**values, "id": name, "name": name})
+    for source, target, values in graph.edges(data=True):
+        draft.add("link", f"link {source}-{target}", {**values, "source": source, "target": target})
+    return draft
+
+
+def node_link_draft(data: Any, origin: str, notes: Iterable[str] = ()) -> Draft:
+    if isinstance(data, Mapping) and {"format", "problem", "designs", "network"} <= data.keys():
+        data = data["network"]
+    keys = [key for key in ("edges", "links") if key in data] if isinstance(data, Mapping) else []
+    if len(keys) != 1 or not all(isinstance(data.get(key), list | tuple) for key in ("nodes", *keys)):
+        raise InputError(f'{origin}: node-link data needs a list "nodes", and a list "edges" or "links"')
+    settings = data.get("graph") or {}
+    if not isinstance(settings, Mapping):
+        raise InputError(f'{origin}: "graph" must be a set of named values, not {settings!r:.60}')
+    draft = Draft(origin, notes)
+    draft.directed = data.get("directed") in (True, "true")
+    draft.add_graph_attributes({**data, **settings}, origin)  # people also put demands beside the nodes
+    for kind, key in (("node", "nodes"), ("link", keys[0])):
+        check_count(kind, len(data[key]), origin)
+        for position, record in enumerate(data[key]):
+            if kind == "node" and isinstance(record, Mapping) and "id" in record:
+                record = {**record, "name": record["id"]}  # as in networkx, the id is the name
+            draft.add(kind, f"{origin}, {key}[{position}]", record)
+    return draft
 
 
 def from_node_link(data: Mapping[str, Any]) -> Network:
-    graph = data.get("graph", {})
-    return Network(
-        [Node(node["id"], **_known(Node, node, "name")) for node in data["nodes"]],
-        [Link(**_known(Link, link)) for link in data["edges"]],
-        [Demand(**demand) for demand in graph.get("demands", ())],
-        link_types=[LinkType(**kind) for kind in graph.get("link_types", ())],
-        name=graph.get("name", ""),
-        coordinates=graph.get("coordinates", "planar"),
-        packet_bits=graph.get("packet_bits"),
-    )
+    """The network in node-link data, whose links are under "edges" or "links".
+
+    Raises
+    ------
+    InputError
+        If the data is no network. The message names the entry at fault.
+    """
+    return node_link_draft(data, "the network").build()
 
 
-def from_networkx(graph: nx.Graph) -> Network:
-    return from_node_link(nx.node_link_data(graph, edges="edges"))
+def _with_json_names(record: Mapping[str, Any]) -> dict[str, Any]:
+    ends = {key: name_to_json(record[key]) for key in ("source", "target")}
+    lists = {key: [name_to_json(name) for name in record[key]] for key in LIST_FIELDS if key in record}
+    return {**record, **ends, **lists}
+
+
+def _check_distinct(names: Iterable[Hashable], what: str) -> None:
+    written: dict[Hashable, Hashable] = {}
+    for name in names:
+        if (other := written.setdefault(name_from_json(name_to_json(name)), name)) != name:
+            raise InputError(f"the {what} {other!r} and {name!r} would be saved under one name. Rename one")
 
 
 def to_node_link(network: Network) -> dict[str, Any]:
+    """The network as node-link data in strict JSON types, which `from_node_link` reads back.
+
+    Raises
+    ------
+    InputError
+        If two names that JSON has no type for have the same text.
+    """
+    _check_distinct(network.index, "nodes")
+    _check_distinct((group for link in network.links for group in link.risk_groups), "risk groups")
+    settings = network.graph_attributes()
+    if network.demands:
+        settings["demands"] = [_with_json_names(demand) for demand in settings["demands"]]
     return {
         "directed": False,
         "multigraph": False,
-        "graph": network.graph_attributes(),
-        "nodes": [{"id": node.name, **attributes(node, "name")} for node in network.nodes],
-        "edges": [attributes(link) for link in network.links],
+        "graph": settings,
+        "nodes": [{"id": name_to_json(node.name), **attributes(node, "name")} for node in network.nodes],
+        "edges": [_with_json_names(attributes(link)) for link in network.links],
     }

@@ -1,0 +1,92 @@
+"""Node names in JSON and in table cells, written so that they read back unchanged."""
+
+import json
+import math
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.network.limits import check_nesting
+
+INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")  # as Python prints one, so 007 is text
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+_EXACT = "json:"
+
+
+def name_to_json(name: Hashable) -> Any:
+    """One name as a JSON value. Tuples become lists, and what JSON has no type for becomes text.
+
+    Examples
+    --------
+    >>> name_to_json(("rack", np.int64(7)))
+    ['rack', 7]
+    """
+    plain = name.item() if isinstance(name, np.generic) else name
+    if isinstance(plain, tuple):
+        return [name_to_json(item) for item in plain]
+    if plain is None or isinstance(plain, str | int) or (isinstance(plain, float) and math.isfinite(plain)):
+        return plain
+    return str(plain)
+
+
+def name_from_json(value: Any, depth: int = 0) -> Hashable:
+    """The name that `name_to_json` wrote as `value`. `depth` counts the lists around it."""
+    if isinstance(value, list):
+        check_nesting(depth, "a name")
+        return tuple(name_from_json(item, depth + 1) for item in value)
+    try:
+        hash(value)
+    except TypeError:
+        raise InputError(f"a name must be text, a number or a list of these, not {value!r:.60}") from None
+    return value
+
+
+def json_value(text: str) -> Any:
+    """The value of JSON that is held in a cell or an attribute."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{text!r:.60} is not valid JSON") from None
+
+
+def _is_formula(text: str) -> bool:
+    # Looking past apostrophes keeps the guard reversible, and leaves 's-Hertogenbosch alone.
+    bare = text.lstrip("'")
+    risky = bare.startswith(("\t", "\r")) or bare.lstrip().startswith(("=", "+", "-", "@"))
+    return risky and not _NEGATIVE_NUMBER.fullmatch(bare)
+
+
+def guard_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run."""
+    return f"'{text}" if _is_formula(text) else text
+
+
+def unguard_formula(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _is_formula(cell) else cell
+
+
+def name_from_cell(cell: str, numbered: bool = False) -> Hashable:
+    """The name in a cell. `numbered` says that every node's name is a plain whole number."""
+    if cell.startswith(_EXACT):
+        return name_from_json(json_value(cell.removeprefix(_EXACT)))
+    if cell.startswith("'") and INTEGER.fullmatch(cell[1:]):
+        return cell[1:]
+    return int(cell) if numbered and INTEGER.fullmatch(cell) else cell
+
+
+def name_to_cell(name: Hashable, numbered: bool = False) -> str:
+    """The plainest cell that `name_from_cell` reads as `name`."""
+    value = name_to_json(name)
+    if numbered:
+        return str(value)
+    if is_plain_text(value) and not value.startswith(_EXACT) and name_from_cell(value) == value:
+        return f"'{value}" if INTEGER.fullmatch(value) else value
+    return _EXACT + json.dumps(value)
+
+
+def is_plain_text(value: Any) -> bool:
+    """Whether `value` is text that neither trimming nor a file format can change."""
+    return isinstance(value, str) and value != "" and value.isprintable() and value == value.strip()

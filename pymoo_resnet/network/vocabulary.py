@@ -1,0 +1,78 @@
+"""What people call each field, in table headers and graph attributes."""
+
+import re
+from collections.abc import Hashable
+from functools import lru_cache
+
+_ENDS = {
+    "source": "source from src origin start sourcenode fromnode sourceid fromid fromsite "
+    "node1 nodea site1 sitea aend u",
+    "target": "target to dst dest destination end targetnode tonode targetid toid tosite "
+    "node2 nodeb site2 siteb bend zend v",
+}
+_RELIABILITY = "reliability availability uptime"
+
+# Where a record has two names for one field, the earlier name wins.
+_SYNONYMS = {
+    "node": {
+        "id": "id nodeid siteid",
+        "name": "name node site nodename sitename label city location",
+        "pos": "pos position",
+        "longitude": "longitude lon long lng",
+        "latitude": "latitude lat",
+        "x": "x xcoord xcoordinate easting",
+        "y": "y ycoord ycoordinate northing",
+        "reliability": _RELIABILITY,
+    },
+    "link": {
+        **_ENDS,
+        "length": "length distance dist km",
+        "cost": "cost price",
+        "capacity": "capacity installedcapacity preinstalledcapacity bandwidth",
+        "reliability": _RELIABILITY,
+        "levels": "levels tariff",
+        "modules": "modules",
+        "setup_cost": "setupcost",
+        "routing_cost": "routingcost",
+        "risk_groups": "riskgroups riskgroup srlg srlgs",
+        "existing": "existing built",
+    },
+    "demand": {
+        **_ENDS,
+        "volume": "volume demand traffic demandvalue value amount bandwidth",
+        "replicas": "replicas replica",
+        "max_hops": "maxhops hoplimit maxpathlength",
+    },
+    "link type": {
+        "capacity": "capacity bandwidth rate speed",
+        "fixed_cost": "fixedcost setupcost cost price",
+        "cost_per_length": "costperlength costperkm variablecost",
+    },
+    "network": {
+        "network_name": "networkname",
+        "coordinates": "coordinatesystem",
+        "packet_bits": "packetbits",
+    },
+}
+_UNIT = re.compile(r"[(\[].*|[ _](km|m|[kmg]?bps|[kmg]?bit/s|eur|usd|deg|pct)$")
+
+
+def _simplified(key: Hashable) -> str:
+    return re.sub(r"[\W_]", "", _UNIT.sub("", str(key)[:80].casefold()))
+
+
+@lru_cache(maxsize=256)
+def match_fields(kind: str, keys: tuple[Hashable, ...]) -> dict[str, Hashable]:
+    """Which of `keys` holds each field of a `kind` of record, whatever its case, spacing and unit.
+
+    Examples
+    --------
+    >>> match_fields("link", ("From", "To", "Distance (km)", "Owner"))
+    {'source': 'From', 'target': 'To', 'length': 'Distance (km)'}
+    """
+    spelt = {_simplified(key): key for key in reversed(keys)}
+    found: dict[str, Hashable] = {}
+    for field, synonyms in _SYNONYMS[kind].items():
+        if known := [spelt[word] for word in synonyms.split() if word in spelt]:
+            found[field] = field if field in keys and kind != "network" else known[0]
+    return found
