@@ -4,6 +4,8 @@ import re
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.names import json_value, name_from_json
 
@@ -57,6 +59,11 @@ def _tariff(text: str, field: str, marks: str) -> list[list[float]]:
     return [[_number(side, f"each value in {field}", marks) for side in pair] for pair in pairs]
 
 
+def _numbers(text: str, field: str) -> list[float]:
+    """The numbers in text such as "(3, 4)" or "[3. 4.]"."""
+    return [_number(item, f"each value in {field}", "") for item in re.findall(r"[^\s,;()\[\]]+", text)]
+
+
 def split_list(text: str) -> list[str]:
     return [item.strip() for item in re.split("[|;,]", text) if item.strip()]
 
@@ -73,12 +80,18 @@ def parse_value(field: str, value: Any, marks: str = "") -> Any:
     """
     if field in NAME_FIELDS:
         return name_from_json(value)
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
     if field in LIST_FIELDS:
         if isinstance(value, str):
             value = json_value(value) if value.startswith("[") else split_list(value)
         if isinstance(value, set | frozenset):  # whose order changes from run to run
             value = sorted(value, key=repr)
-        return [name_from_json(item) for item in value] if isinstance(value, list) else value
+        return [name_from_json(item) for item in value] if isinstance(value, list | tuple) else value
+    if field == "pos" and isinstance(value, list):
+        return [parse_value("each value in pos", axis) if isinstance(axis, str) else axis for axis in value]
+    if field in TARIFF_FIELDS and isinstance(value, list):  # networkx writes each pair to GML as text
+        return [_numbers(pair, field) if isinstance(pair, str) else pair for pair in value]
     if not isinstance(value, str):
         return value
     text = value.strip()
@@ -87,7 +100,7 @@ def parse_value(field: str, value: Any, marks: str = "") -> Any:
     if field == "existing":
         return _FLAGS.get(text.casefold(), text)
     if field == "pos":
-        return [_number(axis, "each value in pos", "") for axis in re.findall(r"[^\s,;()\[\]]+", text)]
+        return _numbers(text, field)
     if field in TARIFF_FIELDS:
         return json_value(text) if text.startswith("[") else _tariff(text, field, marks)
     if field in SMALL_FIELDS and text.count(",") == 1:

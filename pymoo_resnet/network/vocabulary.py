@@ -58,7 +58,10 @@ _UNIT = re.compile(r"[(\[].*|[ _](km|m|[kmg]?bps|[kmg]?bit/s|eur|usd|deg|pct)$")
 
 
 def _simplified(key: Hashable) -> str:
-    return re.sub(r"[\W_]", "", _UNIT.sub("", str(key)[:80].casefold()))
+    text = str(key)[:80].casefold()
+    if re.search(r"(cost|price).*(/|per)[ _]?km", text):  # here the unit changes the meaning
+        return "costperkm"
+    return re.sub(r"[\W_]", "", _UNIT.sub("", text))
 
 
 @lru_cache(maxsize=256)

@@ -1,6 +1,7 @@
 """A network from one table, or from a folder of them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -60,12 +61,15 @@ def _draft(origin: Path, tables: Sequence[Table]) -> Draft:
 
 def _add_mentioned_nodes(draft: Draft) -> None:
     """Without a table of nodes, the ends of the links are the nodes, or else those of the demands."""
-    seen = {None}
+    seen, spellings = {None}, dict[str, Any]()
     for where, values in draft.records["link"] or draft.records["demand"]:
         for name in (values.get("source"), values.get("target")):
             if name not in seen:
                 seen.add(name)
                 draft.add("node", where, {"name": name})
+                first = spellings.setdefault(unicodedata.normalize("NFKC", str(name)).casefold(), name)
+                if first != name:
+                    draft.report("names that look alike are distinct nodes", f"{first!r} and {name!r}")
 
 
 def read_single_table(text: Text, decimal: str | None) -> Draft:

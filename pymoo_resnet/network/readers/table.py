@@ -16,7 +16,9 @@ from pymoo_resnet.network.vocabulary import match_fields
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50  # rows from the top that are not blank
+_HEADER_CHARACTERS = 100_000
 _END = "\x00"  # read_text lets none through, so only an open quote can bring it into a cell
+_INVISIBLE = {0xA0: " ", 0x200B: None, 0xFEFF: None}  # pasted from web pages, they would split a node in two
 _TEXT_FIELDS = (*NAME_FIELDS, *LIST_FIELDS, "network_name", "pos")
 
 # A header needs one of these sets of fields.
@@ -52,7 +54,7 @@ def _rows(text: Text, delimiter: str) -> Iterator[tuple[int, list[str]]]:
                 return
             if row and row[-1].endswith(_END):
                 raise InputError(f"{text.at(line)}: a quote is never closed. The file may be cut short")
-            if any(cells := [cell.strip().strip("\u200b\ufeff") for cell in row]):
+            if any(cells := [cell.translate(_INVISIBLE).strip() for cell in row]):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
@@ -72,6 +74,7 @@ def _kind_of(header: tuple[str, ...], kinds: Sequence[str]) -> str | None:
 
 def _find_header(text: Text, kinds: Sequence[str]) -> tuple[int, str, str]:
     """The line, delimiter and kind of the header: the first row that names what a table needs."""
+    text = text._replace(content=text.content[:_HEADER_CHARACTERS])
     found = []
     for delimiter in _DELIMITERS:
         try:
@@ -122,8 +125,12 @@ def read_table(text: Text, kinds: Sequence[str], decimal: str | None) -> Table:
     in_percent = "reliability" in columns and re.search("%|pct|percent", folded[columns["reliability"]])
     cut_line = None if text.content.endswith("\n") else text.content.count("\n") + 1
 
-    rows, short = [], []
+    rows, short, skipped = [], [], []
     for line, cells in body:
+        is_remark = len(cells) == 1 < width and cells[0].startswith(("#", "```"))
+        if is_remark or (width > 2 and cells == header):
+            skipped.append(line)
+            continue
         if any(cells[width:]):
             raise InputError(
                 f"{text.at(line)}: the row has more cells than the header's {width}. "
@@ -133,8 +140,6 @@ def read_table(text: Text, kinds: Sequence[str], decimal: str | None) -> Table:
             if line == cut_line:
                 raise InputError(f"{text.at(line)}: the last row lacks cells. The file may be cut short")
             short.append(line)
-        if width > 2 and cells == header:  # tables pasted one below another
-            continue
         cells += [""] * (width - len(cells))
         row = {field: unguard_formula(cells[column]) for field, column in columns.items() if cells[column]}
         if in_percent and row.get("reliability", "")[-1:].isdigit():
@@ -146,6 +151,7 @@ def read_table(text: Text, kinds: Sequence[str], decimal: str | None) -> Table:
     remarks: dict[str, Sequence[object]] = {
         "the header is taken from line": [header_line] * (header_line > 1),
         "these columns are not used:": [title for title in header if title and title not in keys.values()],
+        "a comment or a repeated header is skipped in line": skipped,
         "the missing cells count as empty in line": short,
         "the decimal mark is taken to be": ["a comma"] * (marks == "," and not decimal),
     }
