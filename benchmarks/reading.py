@@ -1,0 +1,129 @@
+"""How the time and memory of `load_network` grow when a file is ten times as large.
+
+Run as `python benchmarks/reading.py`. Ratios near the ratio of the sizes mean linear growth.
+"""
+
+import gc
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+
+import networkx as nx
+
+from pymoo_resnet import Demand, Link, Network, Node, load_network
+from pymoo_resnet.network import save_network
+
+SMALL_NODES = 200
+DEMANDS_PER_NODE = 7
+REPEATS = 5
+
+
+def ring(n_nodes: int) -> Network:
+    """A ring with chords, whose names are all of one length."""
+    names = [f"n{i:05}" for i in range(n_nodes)]
+
+    def pairs(*steps: int) -> list[tuple[str, str]]:
+        return [(name, names[(i + step) % n_nodes]) for i, name in enumerate(names) for step in steps]
+
+    return Network(
+        [Node(name, pos=(200.5 + i % 50, 100.5 + i // 50)) for i, name in enumerate(names)],
+        [Link(*pair, modules=((155, 100), (622, 300))) for pair in pairs(1, 2)],
+        [Demand(*pair, 12.5) for pair in pairs(*range(1, DEMANDS_PER_NODE + 1))],
+    )
+
+
+def write_native(network: Network, path: Path) -> None:
+    sections = {
+        "NODES": [f"{n.name} ( {n.pos[0]} {n.pos[1]} )" for n in network.nodes],
+        "LINKS": [f"L ( {e.source} {e.target} ) 0 0 0 0 ( 155 100 622 300 )" for e in network.links],
+        "DEMANDS": [f"D ( {d.source} {d.target} ) 1 {d.volume} UNLIMITED" for d in network.demands],
+    }
+    path.write_text("".join("\n".join([f"{name} (", *lines, ")\n"]) for name, lines in sections.items()))
+
+
+def write_xml(network: Network, path: Path) -> None:
+    def ends(part: Link | Demand) -> str:
+        return f"<source>{part.source}</source><target>{part.target}</target>"
+
+    modules = "".join(
+        f"<addModule><capacity>{capacity}</capacity><cost>{cost}</cost></addModule>"
+        for capacity, cost in network.links[0].modules
+    )
+    place = "<coordinates><x>{}</x><y>{}</y></coordinates>"
+    lines = [
+        "<network><networkStructure><nodes>",
+        *(f'<node id="{n.name}">{place.format(*n.pos)}</node>' for n in network.nodes),
+        "</nodes><links>",
+        *(f"<link>{ends(e)}<additionalModules>{modules}</additionalModules></link>" for e in network.links),
+        "</links></networkStructure><demands>",
+        *(f"<demand>{ends(d)}<demandValue>{d.volume}</demandValue></demand>" for d in network.demands),
+        "</demands></network>",
+    ]
+    path.write_text("\n".join(lines))
+
+
+def write_gml(network: Network, path: Path) -> None:
+    nx.write_gml(network.to_networkx(), path, stringizer=str)
+
+
+FORMATS: dict[str, tuple[str, Callable[[Network, Path], object]]] = {
+    "SNDlib native": (".txt", write_native),
+    "SNDlib XML": (".xml", write_xml),
+    "GML": (".gml", write_gml),
+    "GraphML": (".graphml", save_network),
+    "JSON": (".json", save_network),
+    "CSV folder": ("", save_network),
+}
+
+
+def cost_of_reading(path: Path, written: Network) -> tuple[int, float, int]:
+    """The size in bytes, the best time in seconds and the peak memory in bytes."""
+    times = []
+    for _ in range(REPEATS):
+        gc.collect()
+        start = time.perf_counter()
+        load_network(path)
+        times.append(time.perf_counter() - start)
+    tracemalloc.start()  # slows reading, so it gets a run of its own
+    read = load_network(path)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    if not nx.utils.graphs_equal(read.replace(name="").to_networkx(), written.to_networkx()):
+        raise AssertionError(f"{path.name} was not read as it was written")
+    files = path.iterdir() if path.is_dir() else [path]
+    return sum(file.stat().st_size for file in files), min(times), peak
+
+
+def measure() -> list[dict[str, object]]:
+    """A row for each format: the cost of the larger file, and its ratios to the smaller."""
+    networks = [ring(SMALL_NODES), ring(10 * SMALL_NODES)]
+    rows: list[dict[str, object]] = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (suffix, write) in FORMATS.items():
+            costs = []
+            for network in networks:
+                path = Path(folder) / f"ring{len(network.nodes)}{suffix}"
+                write(network, path)
+                costs.append(cost_of_reading(path, network))
+            size, seconds, peak = costs[1]
+            ratios = [round(large / small, 1) for small, large in zip(*costs, strict=True)]
+            rows.append(
+                {
+                    "format": name,
+                    "nodes": len(networks[1].nodes),
+                    "demands": len(networks[1].demands),
+                    "file MB": round(size / 1e6, 2),
+                    "seconds": round(seconds, 2),
+                    "peak MB": round(peak / 1e6, 1),
+                    **dict(zip(("size ratio", "time ratio", "memory ratio"), ratios, strict=True)),
+                }
+            )
+    return rows
+
+
+if __name__ == "__main__":
+    table = measure()
+    for cells in (table[0].keys(), *(row.values() for row in table)):
+        print("".join(f"{cell!s:>14}" for cell in cells))
