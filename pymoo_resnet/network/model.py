@@ -132,6 +132,9 @@ class Network:
         }
         return {key: value for key, value in given.items() if value}
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Network":
+        return self  # immutable, and pymoo copies the problem for each generation of a history
+
     def __repr__(self) -> str:
         counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
         return f"Network({self.name!r}: {counts})"

@@ -1,0 +1,42 @@
+"""How kernels are compiled.
+
+Kernels never allocate: Python hands them their scratch arrays. That lets them do without numba's reference
+counting, which would otherwise cost more than the work in the inner loops. They release the GIL, and
+`threads.share_rows` runs them on all cores.
+"""
+
+import re
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def _source_digest(module: str) -> int:
+    """A checksum of a kernel module and of those that it imports."""
+    source = (Path(__file__).parent / f"{module}.py").read_bytes()
+    imported = re.findall(rb"^from pymoo_resnet\.kernels\.(\w+) import", source, flags=re.MULTILINE)
+    return zlib.crc32(source + repr([_source_digest(name.decode()) for name in imported]).encode())
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile an entry point, which Python calls, and cache it on disk."""
+    # numba keys its cache on this name, and misses changes to the other files that a kernel calls into.
+    function.__qualname__ += f"_{_source_digest(function.__module__.rpartition('.')[2]):08x}"
+    return njit(cache=True, nogil=True, **_OPTIONS)(function)
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels can call."""
+    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """As `inner`, for a few lines in a hot loop, where passing the arrays would cost more than the body."""
+    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)

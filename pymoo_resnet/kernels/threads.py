@@ -1,0 +1,61 @@
+"""Running a kernel on all cores.
+
+Plain threads stand in for numba's `prange`: kernels compile several times faster, and stay safe after a
+fork and under Dask's threads. `numba.set_num_threads` and NUMBA_NUM_THREADS still set their number.
+"""
+
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numba
+
+_WORTH_A_THREAD = 2e-4  # seconds of work
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, because a forked child inherits no threads."""
+    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix=f"pymoo_resnet-{process}")
+
+
+def share_tasks(task: Callable[[int], Any], n_tasks: int) -> None:
+    """Call `task(0)` to `task(n_tasks - 1)`, each on whichever thread is free."""
+    waiting = iter(range(n_tasks))
+
+    def work() -> None:
+        for index in waiting:
+            task(index)
+
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(numba.get_num_threads(), n_tasks) - 1)]
+    try:
+        work()
+    finally:
+        list(waiting)  # after an error or Ctrl-C, the helpers start nothing new
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+def share_rows(job: Callable[[slice], Any], n_rows: int) -> None:
+    """Call `job` on slices that cover `n_rows` independent rows, in parallel if the first shows that it pays."""
+    threads = numba.get_num_threads()
+    if threads == 1 or n_rows < 2:
+        job(slice(0, n_rows))
+        return
+    done, started = n_rows // 32, time.perf_counter()
+    if done:
+        job(slice(0, done))
+        if (time.perf_counter() - started) * 31 < _WORTH_A_THREAD:
+            job(slice(done, n_rows))
+            return
+    # Slices shrink, so that the threads finish together.
+    slices = []
+    while done < n_rows:
+        size = max(1, n_rows // (16 * threads), (n_rows - done) // (2 * threads))
+        slices.append(slice(done, min(done + size, n_rows)))
+        done += size
+    share_tasks(lambda index: job(slices[index]), len(slices))

@@ -1,0 +1,65 @@
+"""What the annealing kernels of all four problems share: the terms of a walk, and the record of its finds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pymoo_resnet.kernels.arrays import copy
+from pymoo_resnet.kernels.jit import inline, inner
+
+
+class Walk(NamedTuple):
+    """One stretch of annealing.
+
+    Kernels measure their effort in rough nanoseconds, from counts and never from a clock, so that a stretch
+    takes about the same time on any instance and still repeats exactly.
+    """
+
+    x: np.ndarray  # the design, changed in place
+    goal: np.ndarray  # weights and targets, whose meaning is the problem's; a kernel may adapt them
+    heat: float  # from 1, where a search starts afresh, down to 0
+    effort: float
+    max_evals: int
+    rng: np.ndarray
+    stop: np.ndarray  # another thread sets this flag when time is up
+
+
+class Finds(NamedTuple):
+    """Designs that neither a `known` point nor another find dominates. Unused objectives are 0."""
+
+    known: np.ndarray
+    F: np.ndarray
+    X: np.ndarray
+    size: np.ndarray
+
+
+@inline
+def goes_on(walk: Walk, effort: float, evals: int) -> bool:
+    return effort < walk.effort and evals < walk.max_evals and not walk.stop[0]
+
+
+@inline
+def _is_covered(F: np.ndarray, count: int, a: float, b: float, c: float) -> bool:
+    a, b, c = a + 1e-13 * abs(a), b + 1e-13 * abs(b), c + 1e-13 * abs(c)  # running sums drift
+    for i in range(count):  # noqa: SIM110  (numba has no generator expressions)
+        if F[i, 0] <= a and F[i, 1] <= b and F[i, 2] <= c:
+            return True
+    return False
+
+
+@inner
+def offer(finds: Finds, x: np.ndarray, a: float, b: float, c: float, rng: np.ndarray) -> None:
+    """Keep `x`, whose objectives are `a`, `b` and `c`, if it is new. When full, it replaces a random find."""
+    F, size = finds.F, finds.size[0]
+    if _is_covered(F, size, a, b, c) or _is_covered(finds.known, len(finds.known), a, b, c):
+        return
+    for i in range(size - 1, -1, -1):
+        if a <= F[i, 0] and b <= F[i, 1] and c <= F[i, 2]:
+            size -= 1
+            if i < size:
+                copy(F[size], F[i])
+                copy(finds.X[size], finds.X[i])
+    row = size if size < len(F) else np.int64(rng[0] >> np.uint64(33)) % size
+    F[row, 0], F[row, 1], F[row, 2] = a, b, c
+    copy(x, finds.X[row])
+    finds.size[0] = max(size, row + 1)

@@ -1,0 +1,38 @@
+"""Local search for resilience: each walk gets a budget."""
+
+import numpy as np
+
+from pymoo_resnet.kernels import resilience_search
+from pymoo_resnet.kernels.walk import Finds, Walk
+from pymoo_resnet.operators.annealers.base import Annealer
+
+
+class ResilienceAnnealer(Annealer):
+    def cycle_efforts(self) -> tuple[float, float]:
+        n_nodes = len(self.problem.network.nodes)
+        shortest = 1e3 * n_nodes**2 * (20 + n_nodes)
+        return shortest, shortest * (60 if self.problem.budget is not None else 20)
+
+    def first_designs(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        return np.vstack([self.problem._cheapest, super().first_designs(count - 1, rng)])
+
+    def aim(self, front: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        problem = self.problem
+        if problem.budget is not None:
+            return np.array([max(problem.budget, 1e-300), 10.0, 0.0]), front[:, 0]
+        cost, top = front[:, 0], min(problem.max_cost, problem.candidates.cost.sum())
+        if len(front) > 1:
+            reach = top if np.isfinite(problem.max_cost) else 1.3 * cost.max()
+            budget = cost.min() + (reach - cost.min()) * rng.uniform(-0.02, 1.04)
+        else:
+            budget = cost[0] + min(top, 2 * cost[0] or top) * rng.uniform(0, 0.1)
+        budget = max(min(budget, top), 1e-300)
+        return np.array([budget, 10.0, 1.0]), np.where(cost <= budget, front[:, 1], cost)
+
+    def as_known(self, front: np.ndarray) -> np.ndarray:
+        return front[:, ::-1]
+
+    def _anneal(self, walk: Walk, finds: Finds) -> int:
+        candidates, up = self.problem.candidates, self.problem.reliability
+        scratch = resilience_search.make_scratch(candidates, up, self.problem.options["max_states"])
+        return resilience_search.anneal(candidates, up, scratch, walk, finds)
