@@ -1,4 +1,4 @@
-"""HTML for notebooks. Everything passed in is escaped, so users' names stay text."""
+"""Tables for terminals and notebooks. HTML is escaped, so users' names stay text."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -6,12 +6,31 @@ from html import escape
 MOST_ROWS = 12
 
 
+class Report:
+    """Shows in a notebook as it prints."""
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+
+def _text(cell: object) -> str:
+    return "" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell)
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Columns aligned to the right."""
+    cells = [list(header), *([_text(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "".join(text.rjust(width + 2) for text, width in zip(row, widths, strict=True)) for row in cells
+    )
+
+
 def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A captioned table of the first rows, which says how many it leaves out."""
 
     def line(tag: str, cells: Sequence[object]) -> str:
-        texts = ("" if c is None else f"{c:.8g}" if isinstance(c, float) else str(c) for c in cells)
-        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{escape(_text(cell))}</{tag}>" for cell in cells) + "</tr>"
 
     every = list(rows)
     body = [line("td", row) for row in every[:MOST_ROWS]]

@@ -16,6 +16,7 @@ from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.kernels.walk import Walk
 from pymoo_resnet.operators import default_operators
 from pymoo_resnet.operators.annealers import annealer_for
+from pymoo_resnet.problems.base import comparable
 
 _FIRST_DESIGNS = 8
 _STRETCHES = 12  # a cooling has at least this many temperatures
@@ -139,7 +140,7 @@ class Memetic(NetworkAlgorithm):
             return pop[[F.argmin()]]
         keep = np.flatnonzero(moocore.is_nondominated(F))
         while (excess := len(keep) - (self.pop_size or self._annealer.front_size)) > 0:
-            scaled = self.problem.comparable(F[keep])
+            scaled = comparable(F[keep], self.problem.objectives)
             scaled = (scaled - scaled.min(axis=0)) / np.maximum(np.ptp(scaled, axis=0), 1e-300)
             gain = moocore.hv_contributions(scaled, ref=np.full(F.shape[1], 1.1))
             gain[scaled.argmin(axis=0)] = np.inf

@@ -40,3 +40,11 @@ def inner(function: Callable[..., Any]) -> Any:
 def inline(function: Callable[..., Any]) -> Any:
     """As `inner`, for a few lines in a hot loop, where passing the arrays would cost more than the body."""
     return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def view(function: Callable[..., Any]) -> Any:
+    """As `inner`, for a function that returns a slice of an argument, which numba allows only with counting on.
+
+    Arrays that came through a kernel have no count, so nothing is counted.
+    """
+    return njit(no_cpython_wrapper=True, forceinline=True, **(_OPTIONS | {"_nrt": True}))(function)

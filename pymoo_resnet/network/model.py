@@ -115,7 +115,7 @@ class Network:
         return self.distance(link.source, link.target) if link.length is None else link.length
 
     def to_networkx(self) -> nx.Graph:
-        """A graph that `load_network` reads back as this network. Absent values are left out."""
+        """A graph with every attribute that has a value. `load_network` reads it back."""
         graph = nx.Graph(**self.graph_attributes())
         graph.add_nodes_from((node.name, attributes(node, "name")) for node in self.nodes)
         graph.add_edges_from((e.source, e.target, attributes(e, "source", "target")) for e in self.links)

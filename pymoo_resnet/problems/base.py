@@ -1,7 +1,8 @@
 """What the four problems have in common."""
 
+import copy
 from collections.abc import Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -43,6 +44,8 @@ class NetworkProblem(Problem):
     gene: ClassVar[type[np.signedinteger]]
     objectives: Sequence[Objective]
     measures: Sequence[Objective]
+    n_ieq_constr: int
+    _is_penalised = False
 
     def __init__(self, network: NetworkSource, options: dict[str, Any]) -> None:
         self.network: Network = load_network(network)
@@ -60,14 +63,6 @@ class NetworkProblem(Problem):
             vtype=int,
         )
         self._top_gene = int(upper.max())
-
-    def _fill_in(self, values: Sequence[float | None], default: float, what: str, option: str) -> np.ndarray:
-        """An array of `values`, with `default` in the gaps. A gap is recorded in `defaults`."""
-        if missing := sum(value is None for value in values):
-            self.defaults.append(
-                f"{what} is {default:.12g} in {missing} of {len(values)} places ({flag(option)})"
-            )
-        return np.array([default if value is None else value for value in values], dtype=float)
 
     def genomes(self, X: Any, *, clip: bool = False) -> np.ndarray:
         """A fresh 2-D copy of `X` in the kernels' type. Genes out of range are an error, or are clipped."""
@@ -104,8 +99,11 @@ class NetworkProblem(Problem):
     def _evaluate(self, X: np.ndarray, out: dict[str, np.ndarray], *args: Any, **kwargs: Any) -> None:
         values, broken = self._score(self.genomes(X))
         violation = values.pop("G")
+        violation = np.where(broken, np.maximum(violation, 0) + 1, violation)
         if self.n_ieq_constr:
-            values["G"] = np.where(broken, np.maximum(violation, 0) + 1, violation)
+            values["G"] = violation
+        elif self._is_penalised:
+            values["F"] += (np.abs(values["F"]) + 1) * np.where(violation > 0, 10 + violation, 0)[:, None]
         elif broken.any():
             raise InputError(
                 f"row {broken.argmax()} of X is no valid design: {self._rule()}. "
@@ -113,14 +111,14 @@ class NetworkProblem(Problem):
             )
         out.update(values)
 
+    def penalised(self) -> Self:
+        """A copy with no constraint, for MOEA/D, in which a violation makes every objective far worse."""
+        twin = copy.copy(self)
+        twin.n_ieq_constr, twin._is_penalised = 0, True
+        return twin
+
     def warm_up(self, X: np.ndarray) -> None:
         """Load the kernels that evaluating other designs than `X` may need."""
-
-    def comparable(self, F: np.ndarray) -> np.ndarray:
-        """F on the scale where distances and volumes make sense: the logarithm of a logarithmic objective."""
-        scaled, columns = np.array(F, dtype=float), [objective.logarithmic for objective in self.objectives]
-        scaled[:, columns] = np.log(np.maximum(scaled[:, columns], 1e-12))
-        return scaled
 
     def _rule(self) -> str:
         """What a valid design must satisfy, for an error message."""
@@ -138,6 +136,26 @@ class NetworkProblem(Problem):
         return f"{type(self).__name__}({self.network!r}, objectives={[o.name for o in self.objectives]})"
 
     __str__ = __repr__
+
+
+def fill_in(values: Sequence[float | None], default: float, option: str, notes: list[str]) -> np.ndarray:
+    """An array of `values`, with `default` in the gaps. If there are any, a sentence is added to `notes`."""
+    if missing := values.count(None):
+        where = f" in {missing} of {len(values)} places" if missing < len(values) else ""
+        notes.append(f"{option.replace('_', ' ')} is taken as {default:.12g}{where} ({flag(option)})")
+    return np.array([default if value is None else value for value in values], dtype=float)
+
+
+def comparable(F: np.ndarray, objectives: Sequence[Objective]) -> np.ndarray:
+    """F on the scale where distances and volumes make sense: the logarithm of a logarithmic objective."""
+    scaled, columns = np.array(F, dtype=float), [objective.logarithmic for objective in objectives]
+    scaled[:, columns] = np.log(np.maximum(scaled[:, columns], 1e-12))
+    return scaled
+
+
+def signs(objectives: Sequence[Objective]) -> np.ndarray:
+    """The factors that turn F into natural values, and back."""
+    return np.array([-1.0 if objective.maximised else 1.0 for objective in objectives])
 
 
 def flag(option: str) -> str:

@@ -13,7 +13,7 @@ from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.resilience import simulate_rows, sweep_rows
 from pymoo_resnet.kernels.threads import share_rows
 from pymoo_resnet.network.load import NetworkSource
-from pymoo_resnet.problems.base import Objective, flag
+from pymoo_resnet.problems.base import Objective, fill_in, flag
 from pymoo_resnet.problems.design import Design, DesignLink
 from pymoo_resnet.problems.estimate import (
     DEFAULT_LINK_RELIABILITY,
@@ -127,9 +127,7 @@ class ResilienceUnderCost(TopologyProblem):
     def _reliabilities(self) -> frontier.Reliability:
         def of(parts: Any, kind: str) -> np.ndarray:
             option = f"{kind}_reliability"
-            return self._fill_in(
-                [p.reliability for p in parts], self.options[option], f"{kind} reliability", option
-            )
+            return fill_in([part.reliability for part in parts], self.options[option], option, self.defaults)
 
         nodes = (
             np.ones(len(self.network.nodes))
@@ -151,7 +149,7 @@ class ResilienceUnderCost(TopologyProblem):
 
     def cheapest_cost(self) -> float:
         """The cost of the cheapest 2-node-connected design that a short search finds."""
-        return float(self.inspect(self._cheapest[None])[0][0])
+        return float(self.inspect(self.cheapest_topology[None])[0][0])
 
     def overspend(self, cost: np.ndarray) -> np.ndarray:
         """The constraint: the excess over the budget or `max_cost`, as a share of it, allowing for rounding."""

@@ -119,7 +119,7 @@ class TopologyProblem(NetworkProblem):
         return cost, biconnected
 
     @cached_property
-    def _cheapest(self) -> np.ndarray:
+    def cheapest_topology(self) -> np.ndarray:
         """The cheapest 2-node-connected topology that a short, seeded search finds."""
         candidates, n_nodes = self.candidates, len(self.network.nodes)
         tries = 6 if n_nodes <= 60 else 2

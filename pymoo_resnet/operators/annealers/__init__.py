@@ -3,9 +3,17 @@
 from typing import Any
 
 from pymoo_resnet.operators.annealers.base import Annealer
+from pymoo_resnet.operators.annealers.masndp import MASNDPAnnealer
+from pymoo_resnet.operators.annealers.paths import PathsAnnealer
 from pymoo_resnet.operators.annealers.resilience import ResilienceAnnealer
+from pymoo_resnet.operators.annealers.scndp import SCNDPAnnealer
 
-_ANNEALERS = {"resilience": ResilienceAnnealer}
+_ANNEALERS = {
+    "resilience": ResilienceAnnealer,
+    "scndp": SCNDPAnnealer,
+    "masndp": MASNDPAnnealer,
+    "paths": PathsAnnealer,
+}
 
 __all__: list[str] = []
 

@@ -14,7 +14,7 @@ class ResilienceAnnealer(Annealer):
         return shortest, shortest * (60 if self.problem.budget is not None else 20)
 
     def first_designs(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        return np.vstack([self.problem._cheapest, super().first_designs(count - 1, rng)])
+        return np.vstack([self.problem.cheapest_topology, super().first_designs(count - 1, rng)])
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         problem = self.problem

@@ -1,0 +1,93 @@
+"""The Pareto Resilience Model of Grosan, Abraham and Hassainen (2008)."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+
+from pymoo_resnet.algorithms.base import NetworkAlgorithm, warm_up
+from pymoo_resnet.errors import whole
+from pymoo_resnet.operators import (
+    CommonNodeCrossover,
+    PathPool,
+    PoolMutation,
+    RandomWalkSampling,
+    RebuildMutation,
+)
+from pymoo_resnet.problems import ResilientPaths
+
+_CROSS, _REBUILD, _REPLACE = range(3)
+
+
+class PRM(NetworkAlgorithm):
+    """The paper's algorithm for `ResilientPaths`. A problem with `weights` gives its weighted-sum mode.
+
+    A generation crosses the solutions in pairs and keeps the best two of each four. Each solution then meets
+    its rebuilt variant, and its variant from the pools. Of two that do not dominate each other, a random one
+    stays, and less overload always wins. Each of the three stages is one ask and tell.
+
+    Parameters
+    ----------
+    pop_size, pool_size
+        The number of solutions, and of paths in each demand's pool.
+    n_iterations
+        The default termination.
+    sampling
+        Designs to start from: a Sampling, an array of rows of X, or a Population.
+    **kwargs
+        Options of `pymoo.core.algorithm.Algorithm`.
+    """
+
+    solves = ResilientPaths
+
+    def __init__(
+        self,
+        *,
+        pop_size: int = 10,
+        pool_size: int = 10,
+        n_iterations: int = 15,
+        sampling: Any = None,
+        **kwargs: Any,
+    ) -> None:
+        pool = PathPool(pool_size)
+        super().__init__(RandomWalkSampling(pool) if sampling is None else sampling, **kwargs)
+        self.pop_size, self.n_iterations = (
+            whole(pop_size, "pop_size", low=2),
+            whole(n_iterations, "n_iterations"),
+        )
+        self.mutations = {_REBUILD: RebuildMutation(), _REPLACE: PoolMutation(pool)}
+        self._stage, self._couples = _CROSS, np.empty((2, 0), int)
+
+    def _default_termination(self) -> Any:
+        return "n_gen", self.n_iterations + 1  # pymoo counts the sampling as a generation
+
+    def _setup(self, problem: Any, **kwargs: Any) -> None:
+        warm_up(problem)
+        X = RebuildMutation()._do(problem, PoolMutation()._do(problem, RandomWalkSampling()._do(problem, 2)))
+        CommonNodeCrossover()._do(problem, X[:, None])
+
+    def _initialize_infill(self) -> Population:
+        X = self._sample(self.pop_size)
+        return Population.new(X=X[np.arange(max(len(X), self.pop_size)) % len(X)])
+
+    def _infill(self) -> Population:
+        X, rng = self.pop.get("X"), self.random_state
+        if self._stage != _CROSS:
+            return Population.new(X=self.mutations[self._stage]._do(self.problem, X, random_state=rng))
+        self._couples = rng.permutation(len(X))[: len(X) // 2 * 2].reshape(2, -1)
+        return Population.new(
+            X=np.vstack(CommonNodeCrossover()._do(self.problem, X[self._couples], random_state=rng))
+        )
+
+    def _advance(self, infills: Population, **kwargs: Any) -> bool:
+        size, everyone = len(self.pop), Population.merge(self.pop, infills)
+        places = self._couples if self._stage == _CROSS else np.arange(size)[None]
+        rivals = np.vstack([places, size + np.arange(places.size).reshape(places.shape)]).T
+        F, overload = (values[rivals] for values in everyone.get("F", "cv"))
+        no_worse = (F[:, :, None] <= F[:, None]).all(axis=3)
+        dominated_by = (no_worse & ~no_worse.transpose(0, 2, 1)).sum(axis=1)
+        ranking = np.lexsort((self.random_state.random(rivals.shape), dominated_by, overload))
+        self.pop = self.pop.copy()
+        self.pop[places.T] = everyone[np.take_along_axis(rivals, ranking[:, : len(places)], axis=1)]
+        self._stage = (self._stage + 1) % 3
+        return self._stage == _CROSS

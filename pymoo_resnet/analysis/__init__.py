@@ -1,0 +1,29 @@
+"""Judging networks, designs and algorithms."""
+
+from pymoo_resnet.analysis.failures import single_failures
+from pymoo_resnet.analysis.network_check import check_network
+from pymoo_resnet.analysis.optimality import Bound, exact_front, lower_bounds, with_bounds
+from pymoo_resnet.analysis.reliability import Resilience, importance, resilience
+from pymoo_resnet.analysis.result_check import check_result
+from pymoo_resnet.analysis.results import Result, load_result, solve
+from pymoo_resnet.analysis.study.compare import compare
+from pymoo_resnet.analysis.study.study import Study, load_study
+
+__all__ = [
+    "Bound",
+    "Resilience",
+    "Result",
+    "Study",
+    "check_network",
+    "check_result",
+    "compare",
+    "exact_front",
+    "importance",
+    "load_result",
+    "load_study",
+    "lower_bounds",
+    "resilience",
+    "single_failures",
+    "solve",
+    "with_bounds",
+]

@@ -1,0 +1,74 @@
+"""Arc-flow models of two disjoint paths for each demand."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from pymoo_resnet.analysis.bounds.program import Program
+from pymoo_resnet.kernels.routes import NODE_DISJOINT, Routing
+
+MAX_VARIABLES = 600_000  # past this, HiGHS would not even solve the relaxation in useful time
+
+
+def fits(routing: Routing) -> bool:
+    return 4 * len(routing.source) * len(routing.length) <= MAX_VARIABLES
+
+
+def arc_ends(routing: Routing) -> tuple[np.ndarray, np.ndarray]:
+    """Tails and heads, by link and direction."""
+    return routing.graph.ends, routing.graph.ends[:, ::-1]
+
+
+def add_flows(program: Program, routing: Routing, *, exact: bool) -> np.ndarray:
+    """Variables by demand, role, link and direction. No path gains by passing a target, so none leaves one.
+
+    Unless `exact`, there is one role, with two units of flow that may split, and hop limits are left out.
+    """
+    (tails, heads), is_target = arc_ends(routing), routing.is_target
+    (n_demands, n_nodes), roles, n_links = is_target.shape, 1 + exact, len(tails)
+    usable = ~is_target[:, tails] & (heads != routing.source[:, None, None])
+    flow = program.variables((n_demands, roles, n_links, 2), upper=usable[:, None], integer=exact)
+    path = np.arange(n_demands * roles).reshape(n_demands, roles, 1, 1)
+    supply = np.repeat((np.arange(n_nodes) == routing.source[:, None])[:, None] * 2 / roles, roles, axis=1)
+    free = np.where(is_target[:, None], np.inf, 0)
+    program.require(
+        (path * n_nodes + tails, flow, 1),
+        (path * n_nodes + heads, flow, -1),
+        low=supply - free,
+        high=supply + free,
+    )
+    program.require((path // roles * n_links + np.arange(n_links)[:, None], flow, 1), high=1)
+    if routing.rules & NODE_DISJOINT:
+        program.require((path // roles * n_nodes + heads, flow, 1), high=1 + is_target)
+    if exact and (routing.max_hops < n_nodes - 1).any():
+        program.require((path, flow, 1), high=routing.max_hops.repeat(2))
+    return flow
+
+
+def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
+    """Follow the `chosen` arcs of an exact model from each source, and drop any loops."""
+    (tails, heads), x = arc_ends(routing), np.zeros_like(routing.fallback).reshape(-1, 2, routing.slots)
+    for demand, role in np.ndindex(*chosen.shape[:2]):
+        arcs, nodes, genes = (
+            list(zip(*np.nonzero(chosen[demand, role]), strict=True)),
+            [routing.source[demand]],
+            [],
+        )
+        while not routing.is_target[demand, nodes[-1]]:
+            arcs.remove(arc := next(arc for arc in arcs if tails[arc] == nodes[-1]))
+            nodes, genes = [*nodes, heads[arc]], [*genes, arc[0] + 1]
+            kept = nodes.index(heads[arc])
+            nodes, genes = nodes[: kept + 1], genes[:kept]
+        x[demand, role, : len(genes)] = genes
+    return x.ravel()
+
+
+def distances(routing: Routing, weight: np.ndarray) -> np.ndarray:
+    """From each demand's source to its nearest target."""
+    n_nodes, (sources, row) = len(routing.graph.degree), np.unique(routing.source, return_inverse=True)
+    matrix = sparse.csr_array(
+        (weight + 1e-300, tuple(routing.graph.ends.T.astype(np.int32))), shape=(n_nodes, n_nodes)
+    )
+    return np.where(
+        routing.is_target, csgraph.dijkstra(matrix, directed=False, indices=sources)[row], np.inf
+    ).min(axis=1)

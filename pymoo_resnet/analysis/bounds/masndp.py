@@ -1,0 +1,169 @@
+"""MA-SNDP as a mixed-integer program: bounds on NCost and NFail, and the exact front."""
+
+import itertools
+import math
+import time
+
+import networkx as nx
+import numpy as np
+
+from pymoo_resnet.analysis.bounds import flows
+from pymoo_resnet.analysis.bounds.program import Program
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.problems import MASNDP
+
+_MOST_CUTS = 400
+
+
+def _add_capacity(
+    program: Program, problem: MASNDP
+) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
+    """Variables for what each link buys, with their costs: whether it is used, and (variables, capacities)."""
+    tariffs, bought = problem.tariffs, []
+    used = program.variables(len(problem.priced_links))
+    for i, link in enumerate(problem.priced_links):
+        if link.modules:
+            sizes, prices = np.array(link.modules, dtype=float).T
+            counts = program.variables(len(sizes), upper=np.ceil(problem.routing.volume.sum() / sizes))
+            variables, sizes, prices = (
+                np.r_[used[i], counts],
+                np.r_[link.capacity or 0, sizes],
+                np.r_[link.setup_cost or 0, prices],
+            )
+        else:  # a variable for each step up, so that a branch splits the levels in two
+            sizes, prices = np.diff(tariffs.stairs[tariffs.start[i] : tariffs.start[i + 1]], axis=0).T
+            variables = np.r_[used[i], program.variables(len(sizes) - 1)]
+            step = np.arange(len(sizes) - 1)
+            program.require((step, variables[1:], 1), (step, variables[:-1], -1), high=0)
+        bought.append((variables.astype(np.int32), sizes, prices))
+    return used, bought
+
+
+def _cuts(problem: MASNDP) -> list[np.ndarray]:
+    """Node sets that are connected, as is the rest, from the smallest up."""
+    graph, sets = nx.Graph(problem.network.ends.tolist()), list[frozenset[int]]()
+    layer = {frozenset([node]) for node in graph}
+    while layer and len(layer) < 20 * _MOST_CUTS and 2 * len(next(iter(layer))) <= len(graph):
+        sets += [
+            inside
+            for inside in sorted(layer, key=sorted)
+            if nx.is_connected(graph.subgraph(set(graph) - inside))
+        ]
+        layer = {
+            inside | {other}
+            for inside in layer
+            for node in inside
+            for other in graph[node]
+            if other not in inside
+        }
+    masks = [np.isin(np.arange(len(problem.network.nodes)), list(inside)) for inside in sets]
+    # Cuts of few links give the strongest inequalities.
+    return sorted(masks, key=lambda mask: np.count_nonzero(mask[problem.network.ends].sum(axis=1) == 1))[
+        :_MOST_CUTS
+    ]
+
+
+def _add_cut_sets(program: Program, problem: MASNDP, bought: list) -> None:
+    """What must cross a cut does so twice, and once without any one link. HiGHS rounds these rows into cuts."""
+    routing = problem.routing
+    for inside in _cuts(problem):
+        beyond = np.where(inside[routing.source][:, None], ~inside, inside)
+        volume = routing.volume[~(routing.is_target & ~beyond).any(axis=1)].sum()
+        links = np.flatnonzero(inside[routing.graph.ends].sum(axis=1) == 1)
+        for left_out in (None, *links) if volume else ():
+            terms = []
+            for link in links[links != left_out]:
+                variables, sizes, _ = bought[link]
+                # No link carries more than one path of each demand, so capacity past `volume` is of no help.
+                is_stairs = not problem.priced_links[link].modules
+                terms.append(
+                    (
+                        0,
+                        variables,
+                        np.diff(np.minimum(sizes.cumsum(), volume), prepend=0)
+                        if is_stairs
+                        else np.minimum(sizes, volume),
+                    )
+                )
+            program.require(*terms, low=volume * (2 if left_out is None else 1))
+
+
+def _model(
+    problem: MASNDP,
+    *,
+    exact: bool,
+    objective: str = "ncost",
+    most_nfail: float = math.inf,
+    cut_sets: bool = True,
+) -> tuple[Program, np.ndarray]:
+    program, routing = Program(), problem.routing
+    flow, (used, bought) = flows.add_flows(program, routing, exact=exact), _add_capacity(program, problem)
+    link, demand = np.arange(len(used))[:, None], np.arange(len(flow)).reshape(-1, 1, 1, 1)
+    volume = routing.volume[demand]
+    program.require(
+        (link, flow, volume),
+        *((i, variables, -sizes) for i, (variables, sizes, _) in enumerate(bought)),
+        high=0,
+    )
+    rows = demand * len(used) + link
+    program.require((rows, flow, 1), (rows, used[link], -1), high=0)
+    if objective == "ncost":
+        program.add_cost(flow, volume * problem.tariffs.routing_cost[link])
+        for variables, _, prices in bought:
+            program.add_cost(variables, prices)
+        if cut_sets:
+            _add_cut_sets(program, problem, bought)
+    if objective == "nfail" or most_nfail < math.inf:
+        heads, nfail = flows.arc_ends(routing)[1], program.variables(1, upper=most_nfail)
+        program.add_cost(nfail, objective == "nfail")
+        every_node = np.arange(len(problem.network.nodes))
+        program.require((heads, flow[:, 0], ~routing.is_target[:, heads]), (every_node, nfail, -1), high=0)
+    return program, flow
+
+
+def _optimum(problem: MASNDP, deadline: float, **model: object) -> tuple[float, np.ndarray | None]:
+    program, flow = _model(problem, exact=True, **model)
+    solved = program.solve(deadline)
+    found = solved.values is not None and solved.is_optimal
+    return solved.lower, flows.genome_of(problem.routing, solved.values[flow] > 0.5) if found else None
+
+
+def least_ncost(problem: MASNDP, deadline: float) -> tuple[float, np.ndarray | None]:
+    """A lower bound, and the genome that attains it if found. Flows that may split come first: they branch less."""
+    tariffs, unit_price = problem.tariffs, []
+    for i, (first, last) in enumerate(itertools.pairwise(tariffs.start)):
+        steps = np.vstack([tariffs.stairs[first:last], tariffs.period[i]])
+        unit_price.append(
+            min((price / size for size, price in steps if size), default=0) + tariffs.routing_cost[i]
+        )
+    lower = 2 * float(problem.routing.volume @ flows.distances(problem.routing, np.array(unit_price)))
+    if not flows.fits(problem.routing):
+        return lower, None
+    lower = max(lower, _model(problem, exact=False)[0].solve(deadline).lower)
+    exact, x = _optimum(problem, deadline) if time.time() < deadline else (lower, None)
+    return max(lower, exact), x
+
+
+def least_nfail(problem: MASNDP, deadline: float) -> tuple[float, np.ndarray | None]:
+    """As `least_ncost`. Without a solver, the fewest transits that the demands need, spread over all nodes."""
+    hops = flows.distances(problem.routing, np.ones(len(problem.network.links)))
+    lower, x = _optimum(problem, deadline, objective="nfail") if flows.fits(problem.routing) else (0.0, None)
+    return float(
+        np.ceil(max(lower, np.maximum(hops - 1, 0).sum() / len(problem.network.nodes)) - 1e-6)
+    ) + 0.0, x
+
+
+def masndp_front(problem: MASNDP, deadline: float) -> list[np.ndarray]:
+    """The cheapest design, then the cheapest with a lower NFail than that, and so on."""
+    front, most = list[np.ndarray](), math.inf
+    while most >= 0 and not (front and problem.n_obj == 1):
+        lower, x = (
+            _optimum(problem, deadline, most_nfail=most) if flows.fits(problem.routing) else (0.0, None)
+        )
+        if lower == math.inf:
+            break
+        if x is None:
+            raise InputError("the instance is too large to prove its front in the time given")
+        front.append(x)
+        most = problem.decode(x).objectives["nfail"] - 1
+    return front

@@ -1,0 +1,31 @@
+"""The least cost of resilient paths at zero overlap."""
+
+import numpy as np
+
+from pymoo_resnet.analysis.bounds import flows
+from pymoo_resnet.analysis.bounds.program import Program
+from pymoo_resnet.problems import ResilientPaths
+
+
+def least_disjoint_cost(problem: ResilientPaths, deadline: float) -> tuple[float, np.ndarray | None]:
+    """A lower bound, which is infinite if overlap cannot be avoided, and the genome that attains it if found."""
+    routing, (cost, capacity) = problem.routing, problem.terms
+    lower = 2 * float(flows.distances(routing, cost).sum())
+    if not flows.fits(routing):
+        return lower, None
+    program = Program()
+    flow = flows.add_flows(program, routing, exact=True)
+    program.add_cost(flow, cost[:, None])
+    if problem.has_constraints():
+        link, volume = np.arange(len(cost))[:, None], routing.volume[:, None, None]
+        reserve = program.variables((len(cost), 1), upper=np.inf, integer=False)
+        # One row a link sums the backups. One a link and demand takes their largest.
+        group = np.arange(len(volume))[:, None, None] * (problem.options["backup"] == "largest")
+        rows = group * len(cost) + link
+        program.require(
+            (rows, flow[:, 1], volume), (np.unique(rows).reshape(-1, len(cost), 1), reserve, -1), high=0
+        )
+        program.require((link, flow[:, 0], volume), (link, reserve, 1), high=capacity)
+    solved = program.solve(deadline)
+    found = solved.values is not None and solved.is_optimal
+    return max(lower, solved.lower), flows.genome_of(routing, solved.values[flow] > 0.5) if found else None

@@ -1,0 +1,129 @@
+"""Checking a stored result: its objectives recomputed, and its designs put through every single failure."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_resnet.analysis.failures import Failure, links_on, single_failures
+from pymoo_resnet.analysis.results import Result, load_result
+from pymoo_resnet.errors import InputError, listing, whole
+from pymoo_resnet.markup import Report
+from pymoo_resnet.problems import SCNDP, Design
+from pymoo_resnet.problems.base import NetworkProblem
+
+_MOST_LINES = 8  # harmful failures shown for one design
+
+
+@dataclass(frozen=True, repr=False)
+class ResultCheck(Report):
+    """What `check_result` found. It prints as a report.
+
+    Attributes
+    ----------
+    errors
+        A sentence for each design that is invalid, and for each value that is stored wrongly.
+    failures
+        For each design that was audited, by its position: every single failure and its harm.
+    """
+
+    result: Result
+    errors: Sequence[str]
+    failures: Mapping[int, Sequence[Failure]]
+
+    def __repr__(self) -> str:
+        designs = self.result.designs
+        verdict = (
+            f"{len(self.errors)} errors"
+            if self.errors
+            else "all designs are valid and their objectives right"
+        )
+        lines = [f"{self.result!r}: {verdict}", *(f"  {error}" for error in self.errors)]
+        if len(self.failures) < len(designs):
+            lines.append(
+                f"Single failures, for {len(self.failures)} of the {len(designs)} designs (--designs sets how many):"
+            )
+        for position, failures in self.failures.items():
+            harmful = sorted(
+                (f for f in failures if f.is_harmful), key=lambda f: (-len(f.lost), -len(f.overloaded))
+            )
+            tried, failed = Counter(f.kind for f in failures), Counter(f.kind for f in harmful)
+            survived = ", ".join(f"{count - failed[kind]} of {count} {kind}" for kind, count in tried.items())
+            lines.append(f"{position}: {designs[position]!r} survives {survived} failures")
+            lines += [f"    {f.kind} {f.name}: {self._harm(f)}" for f in harmful[:_MOST_LINES]]
+            lines += [f"    and {len(harmful) - _MOST_LINES} more"] * (len(harmful) > _MOST_LINES)
+        return "\n".join(lines)
+
+    def _harm(self, failure: Failure) -> str:
+        demands = [self.result.network.demands[position] for position in failure.lost]
+        parts = {
+            "cuts off": list(failure.cut_off),
+            "loses": [f"{demand.source}->{demand.target}" for demand in demands],
+            "overloads": [f"{a}-{b}" for a, b in failure.overloaded],
+        }
+        return "; ".join(f"{verb} {listing(names, 4)}" for verb, names in parts.items() if names)
+
+
+def _delay_of_routes(problem: SCNDP, design: Design) -> float:
+    """Kleinrock's delay on the stored routes, which need not be those that the problem would choose today."""
+    demands, flows = problem.network.demands, {frozenset((e.source, e.target)): 0.0 for e in design.links}
+    if len(design.routes) != len(demands):
+        raise InputError(f"it has {len(design.routes)} routes for {len(demands)} demands")
+    for demand, route in zip(demands, design.routes, strict=True):
+        links = links_on(route.working)
+        if route.working[:1] + route.working[-1:] != (
+            demand.source,
+            demand.target,
+        ) or not flows.keys() >= set(links):
+            raise InputError(f"{list(route.working)} is not a path of the design for {demand}")
+        for link in links:
+            flows[link] += demand.volume
+    queue = 0.0
+    for built in design.links:
+        flow, rate = (
+            flows[frozenset((built.source, built.target))],
+            (built.capacity or math.inf) / problem.packet_bits,
+        )
+        queue += flow / (rate - flow) if flow < rate else math.inf
+    return queue / sum(demand.volume for demand in demands)
+
+
+def _errors(problem: NetworkProblem, design: Design) -> list[str]:
+    fresh = problem.decode(problem.encode(design))
+    values = dict(fresh.objectives)
+    if isinstance(problem, SCNDP):
+        values["delay"] = _delay_of_routes(problem, design)
+    errors = [] if fresh.feasible else ["it breaks a constraint"]
+    noise = 5 * math.hypot(*(d.details.get("standard_error", 0) for d in (design, fresh)))
+    for name, value in values.items():
+        stored = design.objectives.get(name, math.nan)
+        if not math.isclose(stored, value, rel_tol=1e-8, abs_tol=noise if name == "resilience" else 1e-12):
+            errors.append(f"{name} is {value:.10g}, but is stored as {stored:.10g}")
+    stored_links, links = (
+        {frozenset((e.source, e.target)): e.capacity for e in d.links} for d in (design, fresh)
+    )
+    return errors + ["its links or their capacities are not those that it needs"] * (stored_links != links)
+
+
+def check_result(result: Result | str | os.PathLike[str], *, designs: int | None = 10) -> ResultCheck:
+    """Recompute every design's objectives, and fail each link, node and risk group in turn.
+
+    Failures are tried on as many `designs`, spread evenly along the front; None means all.
+    """
+    result = result if isinstance(result, Result) else load_result(result)
+    problem, errors, readable = result.problem, [], []
+    for position, design in enumerate(result.designs):
+        try:
+            errors += [f"design {position}: {error}" for error in _errors(problem, design)]
+            readable.append(position)
+        except InputError as error:
+            errors.append(f"design {position}: {error}")
+    count = len(readable) if designs is None else min(whole(designs, "designs"), len(readable))
+    chosen = [readable[i] for i in np.linspace(0, len(readable) - 1, count).round().astype(int)]
+    errors += ["the result holds no design"] * (not result.designs)
+    return ResultCheck(
+        result, errors, {position: single_failures(result.designs[position]) for position in chosen}
+    )

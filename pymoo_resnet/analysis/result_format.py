@@ -1,0 +1,117 @@
+"""The layout of `result.json`. A change to it needs a new FORMAT, and a migration in `read`."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pymoo_resnet.errors import InputError, number, one_of
+from pymoo_resnet.network import Network
+from pymoo_resnet.network.graphs import from_node_link, name_from_json, name_to_json, to_node_link
+from pymoo_resnet.network.readers.text import read_json
+from pymoo_resnet.problems import Design, DesignLink, Route
+from pymoo_resnet.problems.base import Objective
+from pymoo_resnet.problems.catalogue import PROBLEMS
+
+FORMAT = 1
+
+
+def require_format(data: Any, path: Path, newest: int, what: str) -> None:
+    stored = data.get("format") if isinstance(data, Mapping) else None
+    if type(stored) is not int or stored < 1:
+        raise InputError(f'{path} is not a {what}: it has no "format" number')
+    if stored > newest:
+        raise InputError(
+            f"{path} has format {stored}, and this release reads up to {newest}: upgrade pymoo_resnet"
+        )
+
+
+def _design_data(design: Design, names: Mapping[Any, Any]) -> dict[str, Any]:
+    return {
+        "objectives": dict(design.objectives),
+        "links": [{"source": names[e.source], "target": names[e.target], **e.values()} for e in design.links],
+        "routes": [
+            {role: [names[node] for node in path] for role, path in route.paths().items()}
+            for route in design.routes
+        ],
+        "details": dict(design.details),
+    }
+
+
+def dumps(result: Any) -> str:
+    """Strict JSON, with a line for each key and each design."""
+
+    def text(value: Any) -> str:
+        return json.dumps(value, allow_nan=False, default=np.generic.item)
+
+    head = {
+        "format": FORMAT,
+        "problem": result.kind,
+        "options": {key: name_to_json(value) for key, value in result.options.items()},
+        "defaults": list(result.defaults),
+        "seed": result.run.get("seed"),
+        "run": dict(result.run),
+        "versions": dict(result.versions),
+        "measures": [objective._asdict() for objective in result.measures],
+        "bounds": list(result.bounds),
+        "network": to_node_link(result.network),
+    }
+    names = {name: name_to_json(name) for name in result.network.index}
+    designs = ",\n".join(text(_design_data(design, names)) for design in result.designs)
+    return (
+        "{" + "".join(f"{text(k)}: {text(v)},\n" for k, v in head.items()) + f'"designs": [\n{designs}\n]}}\n'
+    )
+
+
+def _design(data: Mapping[str, Any], network: Network, measures: list[Objective]) -> Design:
+    def node(value: Any) -> Any:
+        if (name := name_from_json(value)) not in network.index:
+            raise InputError(f"a design names the unknown node {value!r}")
+        return name
+
+    def link(source: Any, target: Any, existing: bool = False, **values: Any) -> DesignLink:
+        checked: Any = {
+            key: number(value, f"the {key} of a link", low=-1e-6) for key, value in values.items()
+        }
+        return DesignLink(node(source), node(target), existing=bool(existing), **checked)
+
+    return Design(
+        network,
+        {o.name: number(data["objectives"][o.name], o.name, low=-math.inf) for o in measures},
+        tuple(link(**values) for values in data["links"]),
+        tuple(
+            Route(**{role: tuple(map(node, path)) for role, path in r.items()})
+            for r in data.get("routes", ())
+        ),
+        details=dict(data.get("details", {})),
+    )
+
+
+def read(path: Path) -> dict[str, Any]:
+    """The fields of a `Result`."""
+    data = read_json(path)
+    require_format(data, path, FORMAT, "result")
+    try:
+        network, measures = from_node_link(data["network"]), [Objective(**o) for o in data["measures"]]
+        options = {
+            key: math.inf if value == "inf" else name_from_json(value)
+            for key, value in data["options"].items()
+        }
+        return {
+            "kind": one_of(data["problem"], "the problem", PROBLEMS),
+            "network": network,
+            "options": options,
+            "measures": tuple(measures),
+            "designs": tuple(_design(design, network, measures) for design in data["designs"]),
+            "defaults": tuple(data["defaults"]),
+            "run": dict(data["run"]),
+            "bounds": tuple(data["bounds"]),
+            "versions": dict(data["versions"]),
+        }
+    except KeyError as error:
+        raise InputError(f"{path} is damaged: {error} is missing") from error
+    except (TypeError, AttributeError, ValueError) as error:
+        raise InputError(f"{path} is damaged: {error}") from error

@@ -1,0 +1,84 @@
+"""One run of any algorithm under a time or evaluation limit, as the command line and studies make it."""
+
+import copy
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import moocore
+import numpy as np
+
+from pymoo_resnet.algorithms import make_algorithm
+from pymoo_resnet.algorithms.base import warm_up
+from pymoo_resnet.errors import InputError, positive, whole
+from pymoo_resnet.problems.base import NetworkProblem
+
+
+def as_termination(time: float | None, evals: int | None) -> tuple[str, float] | None:
+    if time is not None and evals is not None:
+        raise InputError("give a time limit or an evaluation limit, not both")
+    if time is not None:
+        return "time", positive(time, "the time limit")
+    return None if evals is None else ("n_eval", whole(evals, "the evaluation limit"))
+
+
+def as_algorithm(choice: Any, problem: NetworkProblem) -> Any:
+    """A fresh algorithm from a name, an algorithm to copy, or a function of the problem."""
+    if isinstance(choice, str):
+        return make_algorithm(choice, problem)
+    algorithm = choice() if isinstance(choice, type) else choice(problem) if callable(choice) else choice
+    if not hasattr(algorithm, "setup"):
+        raise InputError(
+            f"an algorithm is a name, a pymoo algorithm or a function that makes one, not {choice!r}"
+        )
+    if algorithm.problem is not None:
+        raise InputError(f"this {type(algorithm).__name__} has been set up or run already: pass a new one")
+    return copy.deepcopy(algorithm)
+
+
+def start(problem: NetworkProblem, algorithm: Any, termination: Any, seed: int) -> None:
+    """Set `algorithm` up with its kernels loaded. The clock starts with its first generation."""
+    family = {kind.__name__ for kind in type(algorithm).__mro__}
+    if "RVEA" in family and termination and termination[0] == "time":
+        raise InputError("RVEA plans by generations, so it takes an evaluation limit but no time limit")
+    warm_up(problem, algorithm)
+    limit = {} if termination is None else {"termination": termination}
+    solved = problem.penalised() if "MOEAD" in family and problem.has_constraints() else problem
+    algorithm.setup(solved, seed=whole(seed, "seed", low=0), **limit)
+
+
+def finish(algorithm: Any, watch: Callable[[Any], None]) -> None:
+    """Run to the end, and call `watch` after each generation."""
+    with warnings.catch_warnings():  # NSGA3 turns all warnings off for good
+        generation = None
+        while algorithm.has_next():
+            algorithm.next()
+            if algorithm.n_gen != generation:
+                generation = algorithm.n_gen
+                watch(algorithm)
+
+
+def best_rows(algorithm: Any) -> np.ndarray:
+    """The rows of X that an algorithm holds to be its best. They may tie, or be infeasible."""
+    best = algorithm.opt if algorithm.opt is not None and len(algorithm.opt) else algorithm.pop
+    if type(algorithm).__name__ in ("NSGA3", "UNSGA3", "RVEA"):  # their optimum keeps one design a direction
+        best = algorithm.pop
+    return best.get("X") if best is not None and len(best) else np.empty((0, algorithm.problem.n_var), int)
+
+
+def front_of(problem: NetworkProblem, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """X and F of the feasible rows that no other dominates, without repeated F, in order of F."""
+    if not len(X):
+        return X, np.empty((0, problem.n_obj))
+    F, G = problem.evaluate(np.atleast_2d(X), return_values_of=["F", "G"])
+    feasible = np.flatnonzero((G <= 0).all(axis=1))
+    rows = feasible[nondominated(F[feasible])]
+    return np.atleast_2d(X)[rows], F[rows]
+
+
+def nondominated(F: np.ndarray) -> np.ndarray:
+    """The positions of the rows that no other dominates, without repeats, in lexicographic order."""
+    if len(F) < 2 or F.shape[1] == 1:
+        return F[:, 0].argsort(kind="stable")[:1]
+    rows = np.flatnonzero(moocore.is_nondominated(F))
+    return rows[np.lexsort(F[rows].T[::-1])]

@@ -1,0 +1,40 @@
+"""The `pymoo-resnet` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from pymoo_resnet.cli import check, compare, solve
+from pymoo_resnet.errors import InputError
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status: 0, 1 if a check or a run fails, or 2 for bad input."""
+    parser = argparse.ArgumentParser(
+        prog="pymoo-resnet", description="Design networks that survive failures."
+    )
+    parser.add_argument("--version", action="version", version=version("pymoo_resnet"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, command in {"solve": solve, "check": check, "compare": compare}.items():
+        own = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
+        command.add_arguments(own)
+        own.set_defaults(run=command.run)
+    args = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal's code page lacks
+    try:
+        return args.run(args)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

@@ -1,0 +1,40 @@
+"""Say what would break in a network, or recompute a result and fail its designs."""
+
+import argparse
+from pathlib import Path
+
+from pymoo_resnet.analysis import check_network, check_result
+from pymoo_resnet.cli import console, inputs
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.network.readers.text import read_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="NETWORK_OR_RESULT", help="a network, a result.json, or its folder")
+    parser.add_argument(
+        "--designs", type=int, default=10, metavar="N", help="how many of a result's designs are failed"
+    )
+    inputs.add_network_flags(parser)
+    inputs.add_problem_flags(parser, ("all_terminal", "link_reliability", "node_reliability"))
+
+
+def _is_result(path: Path) -> bool:
+    try:
+        if path.is_dir() or path.suffix.lower() != ".json":
+            return (path / "result.json").is_file()
+        data = read_json(path)
+    except (InputError, OSError):  # the network reader says what is wrong, or reads it with --encoding
+        return False
+    return isinstance(data, dict) and "format" in data and "nodes" not in data
+
+
+def run(args: argparse.Namespace) -> int:
+    with console.compile_notice():
+        if not _is_result(Path(args.source)):
+            print(check_network(inputs.read_network(args.source, args), **inputs.given_options(args)))
+            return 0
+        if inputs.given_options(args):
+            raise InputError("a result is checked with the options stored in it, and takes no others")
+        report = check_result(args.source, designs=args.designs)
+    print(report)
+    return int(bool(report.errors))

@@ -1,0 +1,60 @@
+"""What the commands say while they work."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from numba.core import event
+from tqdm import tqdm
+
+from pymoo_resnet.errors import InputError
+
+
+def say(text: str) -> None:
+    tqdm.write(text, file=sys.stderr)
+
+
+class _CompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.said:
+            self.said = True
+            say("Compiling kernels. This takes under a minute, once: they are then cached on disk.")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+def compile_notice() -> Any:
+    """A context that says so if numba starts to compile."""
+    return event.install_listener("numba:compile", _CompileNotice())
+
+
+@contextmanager
+def progress_bar() -> Iterator[Any]:
+    """A function to call with the algorithm after each generation. The bar appears at the first call."""
+    bars: list[tqdm] = []
+
+    def show(algorithm: Any) -> None:
+        if not bars:
+            layout = "Searching {percentage:3.0f}%|{bar:24}| {elapsed}{postfix}"
+            bars.append(tqdm(total=1, bar_format=layout, mininterval=0.1 if sys.stderr.isatty() else 5))
+        bars[0].set_postfix_str(f"{algorithm.evaluator.n_eval:,} evaluations", refresh=False)
+        bars[0].update(min(algorithm.termination.perc, 1) - bars[0].n)
+
+    try:
+        yield show
+    finally:
+        for bar in bars:
+            bar.close()
+
+
+def require_folder(folder: Path) -> None:
+    """Fail before the work, and not after it, if nothing can be written there."""
+    nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write to {folder}: {nearest} is not a folder that can be written to")

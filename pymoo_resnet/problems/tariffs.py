@@ -1,0 +1,79 @@
+"""From links' levels and modules to the staircases that the kernels search."""
+
+import heapq
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.kernels.masndp import Tariffs
+from pymoo_resnet.network import Link
+from pymoo_resnet.network.parts import Tariff
+
+_MOST_STEPS = 200_000
+Step = tuple[float, float]
+
+
+def _undominated(steps: Sequence[Step]) -> list[Step]:
+    kept: list[Step] = []
+    for capacity, price in sorted(steps, key=lambda step: (step[1], -step[0])):
+        if not kept or capacity > kept[-1][0]:
+            kept.append((capacity, price))
+    return kept
+
+
+@lru_cache(maxsize=1024)
+def _combinations(modules: Tariff, most_load: float) -> tuple[Tariff, Step]:
+    """The cheapest mixes of `modules`, in order, and the module that is cheapest for each unit.
+
+    From some load on, each step is an earlier one plus that module. Once this has held over a range as wide
+    as the largest module it holds for ever, so the list ends there, or else at `most_load`.
+    """
+    best = min(modules, key=lambda module: (module[1] / module[0], module[0]))
+    widest, steps, periodic_from = max(modules)[0], [], 0.0
+    waiting = [(0.0, -0.0, False)]  # price, minus capacity, and whether it is without the best module
+    reached = -1.0
+    while reached < min(most_load, periodic_from + widest + best[0]):
+        price, capacity, is_other = heapq.heappop(waiting)
+        if -capacity > reached * (1 + 1e-12):
+            reached = -capacity + 0.0
+            steps.append((reached, price))
+            periodic_from = reached if is_other else periodic_from
+            for module in modules:
+                heapq.heappush(
+                    waiting,
+                    (price + module[1], capacity - module[0], module != best and (is_other or not reached)),
+                )
+        if len(steps) > _MOST_STEPS:
+            raise InputError(
+                f"the modules {modules} have over {_MOST_STEPS:,} useful mixes: round their capacities"
+            )
+    return tuple(steps), best
+
+
+def _staircase(link: Link, most_load: float) -> tuple[list[Step], Step]:
+    installed = link.capacity or 0.0
+    if link.levels and link.modules:
+        raise InputError(f"{link} has both levels and modules: give one or the other")
+    if not link.modules:
+        free = [(installed, 0.0)] if installed or not link.levels else []
+        return _undominated([*link.levels, *free]), (0.0, 0.0)
+    if min(price for _, price in link.modules) == 0:
+        return [(max(most_load, installed), 0.0)], (0.0, 0.0)
+    mixes, period = _combinations(link.modules, max(most_load, 1e-300))
+    return [(installed + capacity, price) for capacity, price in mixes if installed + capacity], period
+
+
+def make_tariffs(links: Sequence[Link], most_load: float) -> Tariffs:
+    """Tariffs that are exact for loads up to `most_load`. Set-up costs are part of every step."""
+    starts, stairs, periods = [0], [], []
+    for link in links:
+        steps, period = _staircase(link, most_load)
+        stairs += [(0.0, 0.0), *((capacity, price + (link.setup_cost or 0)) for capacity, price in steps)]
+        starts.append(len(stairs))
+        periods.append(period)
+    routing_costs = np.array([link.routing_cost or 0 for link in links], dtype=float)
+    return Tariffs(
+        np.array(starts), np.array(stairs, dtype=float), np.array(periods, dtype=float), routing_costs
+    )

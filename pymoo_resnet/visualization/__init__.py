@@ -1,0 +1,7 @@
+"""Pictures of networks, designs, fronts and studies. Each function draws on `ax`, or on new axes, and returns them."""
+
+from pymoo_resnet.visualization.designs import plot_density, plot_design, plot_network
+from pymoo_resnet.visualization.fronts import plot_front
+from pymoo_resnet.visualization.studies import plot_anytime, plot_attainment
+
+__all__ = ["plot_anytime", "plot_attainment", "plot_density", "plot_design", "plot_front", "plot_network"]
