@@ -121,9 +121,3 @@ def measure() -> list[dict[str, object]]:
                 }
             )
     return rows
-
-
-if __name__ == "__main__":
-    table = measure()
-    for cells in (table[0].keys(), *(row.values() for row in table)):
-        print("".join(f"{cell!s:>14}" for cell in cells))

@@ -21,9 +21,7 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Columns aligned to the right."""
     cells = [list(header), *([_text(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "".join(text.rjust(width + 2) for text, width in zip(row, widths, strict=True)) for row in cells
-    )
+    return "\n".join("".join(text.rjust(width + 2) for text, width in zip(row, widths, strict=True)) for row in cells)
 
 
 def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

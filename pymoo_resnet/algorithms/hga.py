@@ -98,9 +98,7 @@ class HGA(NetworkAlgorithm):
         batches = []
         if self.variant != "D":
             mates = rng.integers(len(X), size=(2, len(X))).min(axis=0)  # the fitter of two comes first
-            batches.append(
-                TopologyCrossover()._do(self.problem, np.array([X, X[mates]]), random_state=rng)[0]
-            )
+            batches.append(TopologyCrossover()._do(self.problem, np.array([X, X[mates]]), random_state=rng)[0])
         batches.append(self.mutation._do(self.problem, X, random_state=rng))
         offspring = self._new_designs(np.vstack(batches), list(X))
         if len(offspring):

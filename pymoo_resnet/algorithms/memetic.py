@@ -52,9 +52,7 @@ class Memetic(NetworkAlgorithm):
         Options of `pymoo.core.algorithm.Algorithm`.
     """
 
-    def __init__(
-        self, *, pop_size: int | None = None, n_walkers: int = 4, sampling: Any = None, **kwargs: Any
-    ) -> None:
+    def __init__(self, *, pop_size: int | None = None, n_walkers: int = 4, sampling: Any = None, **kwargs: Any) -> None:
         super().__init__(sampling, **kwargs)
         self.pop_size = None if pop_size is None else whole(pop_size, "pop_size")
         self.n_walkers = whole(n_walkers, "n_walkers")
@@ -70,7 +68,7 @@ class Memetic(NetworkAlgorithm):
         rng = np.random.default_rng(0)
         x = annealer.first_designs(2, rng)[0]
         F = problem.evaluate(x[None], return_values_of=["F"])
-        annealer.run(Walk(x, annealer.aim(F, rng)[0], 1.0, 0.0, 0, streams(rng, 1)[0], np.ones(1, bool)), F)
+        annealer.run(Walk(x, annealer.aim(F, rng).goal, 1.0, 0.0, 0, streams(rng, 1)[0], np.ones(1, bool)), F)
 
     def _initialize_infill(self) -> Population:
         if self.sampling is None:
@@ -82,18 +80,16 @@ class Memetic(NetworkAlgorithm):
 
     def _launch(self, front: np.ndarray) -> _Walker:
         rng, annealer = self.random_state, self._annealer
-        goal, distance = annealer.aim(front, rng)
+        goal, distance, heat = annealer.aim(front, rng)
         ranked = distance.argsort(kind="stable")
         x = self.pop[ranked[0]].X
         mates = [self.pop[i].X for i in ranked[1 : 2 + len(ranked) // 10]] + [w.x for w in self._walkers]
-        if mates and rng.random() < 0.5:
+        if heat and mates and rng.random() < 0.5:
             parents = np.array([[x], [mates[rng.integers(len(mates))]]])
-            x = default_operators(self.problem)["crossover"]._do(self.problem, parents, random_state=rng)[
-                0, 0
-            ]
+            x = default_operators(self.problem)["crossover"]._do(self.problem, parents, random_state=rng)[0, 0]
         shortest, longest = annealer.cycle_efforts()
         length = min(max(self._effort * rng.uniform(0.2, 1), shortest), longest)
-        return _Walker(self.problem.genomes(x)[0], goal, rng.uniform(*annealer.start_heat), length)
+        return _Walker(self.problem.genomes(x)[0], goal, heat, length if heat else min(length, 4 * shortest))
 
     def _infill(self) -> Population:
         front = self.pop.get("F")
@@ -123,9 +119,7 @@ class Memetic(NetworkAlgorithm):
             walker.progress += max(effort / walker.length, (1 - walker.progress) * min(haste, 1))
         rows = [x for found, _ in outcomes for x in found]
         rows += [walker.x for walker in self._walkers if walker.progress >= 1 or not len(known)]
-        return Population.new(
-            X=np.array(list({x.tobytes(): x for x in rows or [self._walkers[0].x]}.values()))
-        )
+        return Population.new(X=np.array(list({x.tobytes(): x for x in rows or [self._walkers[0].x]}.values())))
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self.pop = self._survivors(Population.merge(self.pop, infills))

@@ -80,20 +80,10 @@ class ParetoEA(NetworkAlgorithm):
         problem, archive = self.problem, self._archive
         scratch = make_flows(problem.traffic, problem.candidates.graph), make_draft(problem.candidates)
         self.evaluator.n_eval += pareto_ea.evolve(
-            problem.candidates,
-            problem.traffic,
-            *scratch,
-            archive,
-            starts,
-            self._moves,
-            steps,
-            stop,
-            self._rng,
+            problem.candidates, problem.traffic, *scratch, archive, starts, self._moves, steps, stop, self._rng
         )
         size = archive.counters[pareto_ea.SIZE]
-        return self._scored(
-            archive.X[:size], problem.objectives_of(archive.values[:size]), archive.values[:size, 2]
-        )
+        return self._scored(archive.X[:size], problem.objectives_of(archive.values[:size]), archive.values[:size, 2])
 
     def _initialize_infill(self) -> Population:
         starts = self._sample(self.mu_0)

@@ -7,13 +7,7 @@ from pymoo.core.population import Population
 
 from pymoo_resnet.algorithms.base import NetworkAlgorithm, warm_up
 from pymoo_resnet.errors import whole
-from pymoo_resnet.operators import (
-    CommonNodeCrossover,
-    PathPool,
-    PoolMutation,
-    RandomWalkSampling,
-    RebuildMutation,
-)
+from pymoo_resnet.operators import CommonNodeCrossover, PathPool, PoolMutation, RandomWalkSampling, RebuildMutation
 from pymoo_resnet.problems import ResilientPaths
 
 _CROSS, _REBUILD, _REPLACE = range(3)
@@ -41,20 +35,11 @@ class PRM(NetworkAlgorithm):
     solves = ResilientPaths
 
     def __init__(
-        self,
-        *,
-        pop_size: int = 10,
-        pool_size: int = 10,
-        n_iterations: int = 15,
-        sampling: Any = None,
-        **kwargs: Any,
+        self, *, pop_size: int = 10, pool_size: int = 10, n_iterations: int = 15, sampling: Any = None, **kwargs: Any
     ) -> None:
         pool = PathPool(pool_size)
         super().__init__(RandomWalkSampling(pool) if sampling is None else sampling, **kwargs)
-        self.pop_size, self.n_iterations = (
-            whole(pop_size, "pop_size", low=2),
-            whole(n_iterations, "n_iterations"),
-        )
+        self.pop_size, self.n_iterations = (whole(pop_size, "pop_size", low=2), whole(n_iterations, "n_iterations"))
         self.mutations = {_REBUILD: RebuildMutation(), _REPLACE: PoolMutation(pool)}
         self._stage, self._couples = _CROSS, np.empty((2, 0), int)
 
@@ -75,9 +60,7 @@ class PRM(NetworkAlgorithm):
         if self._stage != _CROSS:
             return Population.new(X=self.mutations[self._stage]._do(self.problem, X, random_state=rng))
         self._couples = rng.permutation(len(X))[: len(X) // 2 * 2].reshape(2, -1)
-        return Population.new(
-            X=np.vstack(CommonNodeCrossover()._do(self.problem, X[self._couples], random_state=rng))
-        )
+        return Population.new(X=np.vstack(CommonNodeCrossover()._do(self.problem, X[self._couples], random_state=rng)))
 
     def _advance(self, infills: Population, **kwargs: Any) -> bool:
         size, everyone = len(self.pop), Population.merge(self.pop, infills)

@@ -63,9 +63,7 @@ def stock_algorithm(name: str, pop_size: int, operators: dict[str, Any], problem
     if name == "spea2":
         options["survival"] = SPEA2Survival()
     elif name in ("nsga3", "unsga3"):
-        options["selection"] = TournamentSelection(
-            _less_violation if name == "nsga3" else _less_violation_then_niche
-        )
+        options["selection"] = TournamentSelection(_less_violation if name == "nsga3" else _less_violation_then_niche)
     elif name == "rnsga2":  # with no preference stated, aim at the best values of a first sample
         sample = operators["sampling"]._do(problem, 20, random_state=np.random.default_rng(0))
         options["ref_points"] = problem.evaluate(sample, return_values_of=["F"]).min(axis=0, keepdims=True)

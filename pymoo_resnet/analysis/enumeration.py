@@ -58,9 +58,7 @@ def _pairs(problem: ResilientPaths, demand: int, paths: np.ndarray) -> np.ndarra
         pairs, sound = np.hstack([paths, np.broadcast_to(path, paths.shape)]), np.empty(len(paths), bool)
         mark_sound(problem.routing, finder, demand, pairs, problem.routing.fallback.copy(), sound)
         rows = np.flatnonzero(sound)
-        kept.append(
-            pairs[rows[nondominated(np.c_[cost[rows], overlap[rows, backup]])] if separable else rows]
-        )
+        kept.append(pairs[rows[nondominated(np.c_[cost[rows], overlap[rows, backup]])] if separable else rows])
     return np.vstack(kept)
 
 

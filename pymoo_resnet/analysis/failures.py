@@ -86,11 +86,7 @@ def single_failures(design: Design) -> list[Failure]:
             for link in links_on(spare):
                 loads[link] += demand.volume
         margin = 1 / ROUNDING if restores else ROUNDING
-        full = (
-            e for link, e in room.items() if loads[link] * packet_bits > (e.capacity or 0) * margin + 1e-9
-        )
+        full = (e for link, e in room.items() if loads[link] * packet_bits > (e.capacity or 0) * margin + 1e-9)
         return [], lost, [(e.source, e.target) for e in full]
 
-    return [
-        Failure(kind, name, *harm(nodes, links)) for kind, name, nodes, links in _scenarios(design, graph)
-    ]
+    return [Failure(kind, name, *harm(nodes, links)) for kind, name, nodes, links in _scenarios(design, graph)]

@@ -74,9 +74,7 @@ def lower_bounds(problem: NetworkProblem, *, time: float = 60) -> list[Bound]:
         return Bound(objective, float(lower))
 
     if isinstance(problem, MASNDP):
-        nfail = (
-            [bound("nfail", *masndp.least_nfail(problem, started + time / 8))] if problem.n_obj > 1 else []
-        )
+        nfail = [bound("nfail", *masndp.least_nfail(problem, started + time / 8))] if problem.n_obj > 1 else []
         return [bound("ncost", *masndp.least_ncost(problem, deadline)), *nfail]
     if isinstance(problem, ResilientPaths):
         return [bound("cost", *paths.least_disjoint_cost(problem, deadline))]
@@ -98,9 +96,7 @@ def with_bounds(result: Result, *, time: float = 60) -> Result:
         gap = None if best is None else max(0.0, 1 - bound.lower / best) if best else 0.0
         proven = bound.proven if gap is None else gap <= _TOLERANCE
         lower = bound.lower if math.isfinite(bound.lower) else None
-        records.append(
-            {"objective": bound.objective, "lower": lower, "best": best, "gap": gap, "proven": proven}
-        )
+        records.append({"objective": bound.objective, "lower": lower, "best": best, "gap": gap, "proven": proven})
     bounded = dataclasses.replace(result, designs=merged.designs, bounds=tuple(records))
     vars(bounded)["problem"] = problem
     return bounded

@@ -32,11 +32,7 @@ def _prepare(
     def of(parts: Any, default: float, option: str) -> np.ndarray:
         return fill_in([part.reliability for part in parts], probability(default, option), option, defaults)
 
-    nodes = (
-        np.ones(len(network.nodes))
-        if all_terminal
-        else of(network.nodes, node_reliability, "node_reliability")
-    )
+    nodes = np.ones(len(network.nodes)) if all_terminal else of(network.nodes, node_reliability, "node_reliability")
     up = Reliability(nodes, of(network.links, link_reliability, "link_reliability"))
     return network, make_graph(len(nodes), network.ends), up, defaults
 
@@ -77,18 +73,13 @@ def resilience(
     ('exact', 0.972)
     """
     one_of(method, "method", ("auto", "exact", "monte-carlo"))
-    samples, confidence = (
-        whole(samples, "samples"),
-        number(confidence, "confidence", low=1e-9, high=1 - 1e-15),
-    )
+    samples, confidence = (whole(samples, "samples"), number(confidence, "confidence", low=1e-9, high=1 - 1e-15))
     max_states = min(max(1, int(positive(max_memory_mb, "max_memory_mb") * 2**20 / BYTES_PER_STATE)), 2**26)
     _, graph, up, defaults = _prepare(network, link_reliability, node_reliability, all_terminal)
     found = None if method == "monte-carlo" else swept(graph, up, max_states)
     if found is None and method == "exact":
         raise InputError(f"the network is too densely linked for an exact value within {max_memory_mb} MB")
-    found = found or simulated(
-        graph, up, samples, np.random.default_rng(whole(seed, "seed", low=0)), confidence
-    )
+    found = found or simulated(graph, up, samples, np.random.default_rng(whole(seed, "seed", low=0)), confidence)
     return dataclasses.replace(found, defaults=tuple(defaults)) if defaults else found
 
 
@@ -124,8 +115,6 @@ def importance(
                 outcomes.append(exact or simulated(graph, up, samples, np.random.default_rng(0)))
             chances[i], (down, perfect) = works, outcomes
             ranking.append(
-                Importance(
-                    str(part), (1 - works) * (down.failure - perfect.failure) + 0.0, down.value, down.method
-                )
+                Importance(str(part), (1 - works) * (down.failure - perfect.failure) + 0.0, down.value, down.method)
             )
     return sorted(ranking, key=lambda entry: (-entry.gain, entry.if_failed))

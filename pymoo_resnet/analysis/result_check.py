@@ -36,20 +36,14 @@ class ResultCheck(Report):
 
     def __repr__(self) -> str:
         designs = self.result.designs
-        verdict = (
-            f"{len(self.errors)} errors"
-            if self.errors
-            else "all designs are valid and their objectives right"
-        )
+        verdict = f"{len(self.errors)} errors" if self.errors else "all designs are valid and their objectives right"
         lines = [f"{self.result!r}: {verdict}", *(f"  {error}" for error in self.errors)]
         if len(self.failures) < len(designs):
             lines.append(
                 f"Single failures, for {len(self.failures)} of the {len(designs)} designs (--designs sets how many):"
             )
         for position, failures in self.failures.items():
-            harmful = sorted(
-                (f for f in failures if f.is_harmful), key=lambda f: (-len(f.lost), -len(f.overloaded))
-            )
+            harmful = sorted((f for f in failures if f.is_harmful), key=lambda f: (-len(f.lost), -len(f.overloaded)))
             tried, failed = Counter(f.kind for f in failures), Counter(f.kind for f in harmful)
             survived = ", ".join(f"{count - failed[kind]} of {count} {kind}" for kind, count in tried.items())
             lines.append(f"{position}: {designs[position]!r} survives {survived} failures")
@@ -74,10 +68,7 @@ def _delay_of_routes(problem: SCNDP, design: Design) -> float:
         raise InputError(f"it has {len(design.routes)} routes for {len(demands)} demands")
     for demand, route in zip(demands, design.routes, strict=True):
         links = links_on(route.working)
-        if route.working[:1] + route.working[-1:] != (
-            demand.source,
-            demand.target,
-        ) or not flows.keys() >= set(links):
+        if route.working[:1] + route.working[-1:] != (demand.source, demand.target) or not flows.keys() >= set(links):
             raise InputError(f"{list(route.working)} is not a path of the design for {demand}")
         for link in links:
             flows[link] += demand.volume
@@ -102,9 +93,7 @@ def _errors(problem: NetworkProblem, design: Design) -> list[str]:
         stored = design.objectives.get(name, math.nan)
         if not math.isclose(stored, value, rel_tol=1e-8, abs_tol=noise if name == "resilience" else 1e-12):
             errors.append(f"{name} is {value:.10g}, but is stored as {stored:.10g}")
-    stored_links, links = (
-        {frozenset((e.source, e.target)): e.capacity for e in d.links} for d in (design, fresh)
-    )
+    stored_links, links = ({frozenset((e.source, e.target)): e.capacity for e in d.links} for d in (design, fresh))
     return errors + ["its links or their capacities are not those that it needs"] * (stored_links != links)
 
 
@@ -121,9 +110,7 @@ def check_result(result: Result | str | os.PathLike[str], *, designs: int | None
             readable.append(position)
         except InputError as error:
             errors.append(f"design {position}: {error}")
-    count = len(readable) if designs is None else min(whole(designs, "designs"), len(readable))
+    count = len(readable) if designs is None else min(whole(designs, "designs", low=0), len(readable))
     chosen = [readable[i] for i in np.linspace(0, len(readable) - 1, count).round().astype(int)]
     errors += ["the result holds no design"] * (not result.designs)
-    return ResultCheck(
-        result, errors, {position: single_failures(result.designs[position]) for position in chosen}
-    )
+    return ResultCheck(result, errors, {position: single_failures(result.designs[position]) for position in chosen})

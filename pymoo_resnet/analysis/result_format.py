@@ -24,9 +24,7 @@ def require_format(data: Any, path: Path, newest: int, what: str) -> None:
     if type(stored) is not int or stored < 1:
         raise InputError(f'{path} is not a {what}: it has no "format" number')
     if stored > newest:
-        raise InputError(
-            f"{path} has format {stored}, and this release reads up to {newest}: upgrade pymoo_resnet"
-        )
+        raise InputError(f"{path} has format {stored}, and this release reads up to {newest}: upgrade pymoo_resnet")
 
 
 def _design_data(design: Design, names: Mapping[Any, Any]) -> dict[str, Any]:
@@ -34,8 +32,7 @@ def _design_data(design: Design, names: Mapping[Any, Any]) -> dict[str, Any]:
         "objectives": dict(design.objectives),
         "links": [{"source": names[e.source], "target": names[e.target], **e.values()} for e in design.links],
         "routes": [
-            {role: [names[node] for node in path] for role, path in route.paths().items()}
-            for route in design.routes
+            {role: [names[node] for node in path] for role, path in route.paths().items()} for route in design.routes
         ],
         "details": dict(design.details),
     }
@@ -61,9 +58,7 @@ def dumps(result: Any) -> str:
     }
     names = {name: name_to_json(name) for name in result.network.index}
     designs = ",\n".join(text(_design_data(design, names)) for design in result.designs)
-    return (
-        "{" + "".join(f"{text(k)}: {text(v)},\n" for k, v in head.items()) + f'"designs": [\n{designs}\n]}}\n'
-    )
+    return "{" + "".join(f"{text(k)}: {text(v)},\n" for k, v in head.items()) + f'"designs": [\n{designs}\n]}}\n'
 
 
 def _design(data: Mapping[str, Any], network: Network, measures: list[Objective]) -> Design:
@@ -73,19 +68,14 @@ def _design(data: Mapping[str, Any], network: Network, measures: list[Objective]
         return name
 
     def link(source: Any, target: Any, existing: bool = False, **values: Any) -> DesignLink:
-        checked: Any = {
-            key: number(value, f"the {key} of a link", low=-1e-6) for key, value in values.items()
-        }
+        checked: Any = {key: number(value, f"the {key} of a link", low=-1e-6) for key, value in values.items()}
         return DesignLink(node(source), node(target), existing=bool(existing), **checked)
 
     return Design(
         network,
         {o.name: number(data["objectives"][o.name], o.name, low=-math.inf) for o in measures},
         tuple(link(**values) for values in data["links"]),
-        tuple(
-            Route(**{role: tuple(map(node, path)) for role, path in r.items()})
-            for r in data.get("routes", ())
-        ),
+        tuple(Route(**{role: tuple(map(node, path)) for role, path in r.items()}) for r in data.get("routes", ())),
         details=dict(data.get("details", {})),
     )
 
@@ -96,10 +86,7 @@ def read(path: Path) -> dict[str, Any]:
     require_format(data, path, FORMAT, "result")
     try:
         network, measures = from_node_link(data["network"]), [Objective(**o) for o in data["measures"]]
-        options = {
-            key: math.inf if value == "inf" else name_from_json(value)
-            for key, value in data["options"].items()
-        }
+        options = {key: math.inf if value == "inf" else name_from_json(value) for key, value in data["options"].items()}
         return {
             "kind": one_of(data["problem"], "the problem", PROBLEMS),
             "network": network,

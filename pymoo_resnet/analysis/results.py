@@ -66,13 +66,7 @@ class Result:
         front = tuple(feasible[row] for row in running.nondominated(F * signs(goals)))
         notes = (*problem.network.notes, *problem.defaults)
         result = cls(
-            problem.key,
-            problem.network,
-            problem.options,
-            tuple(problem.measures),
-            front,
-            defaults=notes,
-            run=run,
+            problem.key, problem.network, problem.options, tuple(problem.measures), front, defaults=notes, run=run
         )
         vars(result)["problem"] = problem
         return result
@@ -80,9 +74,7 @@ class Result:
     @classmethod
     def from_pymoo(cls, res: Any) -> "Result":
         """The front in what `pymoo.optimize.minimize` returned."""
-        return _conclude(
-            res.problem, res.algorithm, algorithm=type(res.algorithm).__name__, seconds=res.exec_time
-        )
+        return _conclude(res.problem, res.algorithm, algorithm=type(res.algorithm).__name__, seconds=res.exec_time)
 
     @cached_property
     def problem(self) -> NetworkProblem:
@@ -95,12 +87,8 @@ class Result:
     def rerun(self) -> "Result":
         """Solve again with the stored algorithm, seed and limit. Under an evaluation limit the front is the same."""
         if "time" not in self.run:
-            raise InputError(
-                "only a result of solve, with an algorithm given by name, records how to rerun it"
-            )
-        return solve(
-            self.problem, self.run["algorithm"], **{key: self.run[key] for key in ("time", "evals", "seed")}
-        )
+            raise InputError("only a result of solve, with an algorithm given by name, records how to rerun it")
+        return solve(self.problem, self.run["algorithm"], **{key: self.run[key] for key in ("time", "evals", "seed")})
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
         """A header, and a row for each design."""
@@ -136,9 +124,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 def _conclude(problem: NetworkProblem, solver: Any, **run: Any) -> Result:
     X, _ = running.front_of(problem, running.best_rows(solver))
-    return Result.of(
-        problem, map(problem.decode, X), seed=solver.seed, evaluations=solver.evaluator.n_eval, **run
-    )
+    return Result.of(problem, map(problem.decode, X), seed=solver.seed, evaluations=solver.evaluator.n_eval, **run)
 
 
 def solve(

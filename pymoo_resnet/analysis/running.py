@@ -28,9 +28,7 @@ def as_algorithm(choice: Any, problem: NetworkProblem) -> Any:
         return make_algorithm(choice, problem)
     algorithm = choice() if isinstance(choice, type) else choice(problem) if callable(choice) else choice
     if not hasattr(algorithm, "setup"):
-        raise InputError(
-            f"an algorithm is a name, a pymoo algorithm or a function that makes one, not {choice!r}"
-        )
+        raise InputError(f"an algorithm is a name, a pymoo algorithm or a function that makes one, not {choice!r}")
     if algorithm.problem is not None:
         raise InputError(f"this {type(algorithm).__name__} has been set up or run already: pass a new one")
     return copy.deepcopy(algorithm)

@@ -15,9 +15,7 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return the exit status: 0, 1 if a check or a run fails, or 2 for bad input."""
-    parser = argparse.ArgumentParser(
-        prog="pymoo-resnet", description="Design networks that survive failures."
-    )
+    parser = argparse.ArgumentParser(prog="pymoo-resnet", description="Design networks that survive failures.")
     parser.add_argument("--version", action="version", version=version("pymoo_resnet"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, command in {"solve": solve, "check": check, "compare": compare}.items():

@@ -14,9 +14,7 @@ from pymoo_resnet.problems.catalogue import PROBLEMS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("cases", nargs="+", metavar="PROBLEM:NETWORK", help="such as masndp:masndp/polska")
     names = f"of {', '.join(ALGORITHM_NAMES)}"
-    parser.add_argument(
-        "--algorithms", nargs="+", default=["memetic", "nsga2", "spea2"], metavar="A", help=names
-    )
+    parser.add_argument("--algorithms", nargs="+", default=["memetic", "nsga2", "spea2"], metavar="A", help=names)
     parser.add_argument("--seeds", type=int, default=10, metavar="N", help="by default 10")
     limit = parser.add_mutually_exclusive_group(required=True)
     limit.add_argument("--time", type=float, metavar="SECONDS", help="for each run")

@@ -34,10 +34,7 @@ _SWITCH: dict[str, Any] = {"action": "store_const", "const": True}
 _PAIRS = 'node pairs as A:B,C:D, a file of links, or "all"'
 _OPTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "budget": ({"type": float, "metavar": "C"}, "find the one best design within this cost"),
-    "max_cost": (
-        {"type": float, "metavar": "C"},
-        "where the front ends; by default twice the cheapest design",
-    ),
+    "max_cost": ({"type": float, "metavar": "C"}, "where the front ends; by default twice the cheapest design"),
     "all_terminal": (_SWITCH, "take every node as perfect"),
     "link_reliability": ({"type": float, "metavar": "P"}, "for links that have none; by default 0.99"),
     "node_reliability": ({"type": float, "metavar": "P"}, "for nodes that have none; by default 1"),
@@ -48,32 +45,20 @@ _OPTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "existing": ({"metavar": "LINKS"}, f"links to keep, free: {_PAIRS}"),
     "candidates": ({"metavar": "LINKS"}, f"links that may be built: {_PAIRS}"),
     "routing": ({"choices": ("flow-deviation", "shortest-path")}, "how demands are routed"),
-    "link_types": (
-        {"type": _records, "metavar": "CAPACITY:FIXED:PER_LENGTH,..."},
-        "in place of the network's",
-    ),
+    "link_types": ({"type": _records, "metavar": "CAPACITY:FIXED:PER_LENGTH,..."}, "in place of the network's"),
     "packet_bits": ({"type": float, "metavar": "BITS"}, "the mean packet size; by default 1000"),
     "disjoint": ({"choices": list(DISJOINTNESS)}, "what the two paths must not share"),
     "backup": ({"choices": ("dedicated", "shared", "largest")}, "the capacity that backups reserve"),
     "max_hops": ({"type": int, "metavar": "N"}, "a limit on every path"),
     "spare_capacity": (_SWITCH, "minimise spare capacity in place of maximising sharing"),
     "weights": ({"type": _numbers, "metavar": "W1,W2,W3"}, "minimise one weighted sum"),
-    "link_cost": (
-        {"type": _cost, "metavar": "C"},
-        'for links that have none: a number or "length"; by default 1',
-    ),
+    "link_cost": ({"type": _cost, "metavar": "C"}, 'for links that have none: a number or "length"; by default 1'),
     "single_objective": (_SWITCH, "minimise NCost alone"),
     "allow_unprotected": (_SWITCH, "carry demands that cannot be protected on one path"),
     "count_ends": (_SWITCH, "count the ends of paths in NFail"),
     "count_backups": (_SWITCH, "count backups in NFail"),
-    "levels": (
-        {"type": _records, "metavar": "CAPACITY:COST,..."},
-        "for links without a tariff; one is bought",
-    ),
-    "modules": (
-        {"type": _records, "metavar": "CAPACITY:COST,..."},
-        "for links without a tariff; they can be mixed",
-    ),
+    "levels": ({"type": _records, "metavar": "CAPACITY:COST,..."}, "for links without a tariff; one is bought"),
+    "modules": ({"type": _records, "metavar": "CAPACITY:COST,..."}, "for links without a tariff; they can be mixed"),
     "per_length": (_SWITCH, "those costs are for each unit of length"),
 }
 
@@ -84,23 +69,13 @@ def _takers(option: str) -> list[str]:
 
 def add_network_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the network")
-    group.add_argument(
-        "--coordinates", choices=("planar", "geographic"), help="in place of what the file implies"
-    )
+    group.add_argument("--coordinates", choices=("planar", "geographic"), help="in place of what the file implies")
     group.add_argument("--encoding", help="of a file without a byte-order mark, such as cp1250")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark of tables")
-    group.add_argument(
-        "--default-length", type=float, metavar="L", help="for links whose ends have no coordinates"
-    )
-    group.add_argument(
-        "--demand", action="append", metavar="A:B[:VOLUME]", help="use these demands; repeat the flag"
-    )
-    group.add_argument(
-        "--all-pairs", type=float, metavar="VOLUME", help="use a demand between every two nodes"
-    )
-    group.add_argument(
-        "--plain-demands", action="store_true", help="drop the demands' replicas and hop limits"
-    )
+    group.add_argument("--default-length", type=float, metavar="L", help="for links whose ends have no coordinates")
+    group.add_argument("--demand", action="append", metavar="A:B[:VOLUME]", help="use these demands; repeat the flag")
+    group.add_argument("--all-pairs", type=float, metavar="VOLUME", help="use a demand between every two nodes")
+    group.add_argument("--plain-demands", action="store_true", help="drop the demands' replicas and hop limits")
 
 
 def add_problem_flags(parser: argparse.ArgumentParser, only: Iterable[str] = _OPTIONS) -> None:
@@ -143,19 +118,13 @@ def read_network(source: str, args: argparse.Namespace) -> Network:
     network = load_network(source, coordinates=args.coordinates, encoding=args.encoding, decimal=args.decimal)
     links, demands, notes = network.links, network.demands, list(network.notes)
     if args.default_length is not None:
-        length, placed = (
-            number(args.default_length, "--default-length"),
-            {n.name for n in network.nodes if n.pos},
-        )
+        length, placed = (number(args.default_length, "--default-length"), {n.name for n in network.nodes if n.pos})
         gaps = {link for link in links if link.length is None and not {link.source, link.target} <= placed}
         links = [dataclasses.replace(link, length=length) if link in gaps else link for link in links]
         notes.append(f"{len(gaps)} links without a length are taken as {length:g} long")
     if args.demand or args.all_pairs is not None:
         pairs = itertools.combinations(network.index, 2) if args.all_pairs is not None else ()
-        demands = [
-            *(Demand(a, b, args.all_pairs) for a, b in pairs),
-            *(_demand(network, d) for d in args.demand or ()),
-        ]
+        demands = [*(Demand(a, b, args.all_pairs) for a, b in pairs), *(_demand(network, d) for d in args.demand or ())]
         notes.append(f"{len(demands)} demands from the command line take the place of {len(network.demands)}")
     if args.plain_demands:
         demands = [Demand(demand.source, demand.target, demand.volume) for demand in demands]
@@ -175,7 +144,5 @@ def _node_pairs(network: Network, text: str) -> Any:
 def build_problem(kind: str, source: str, args: argparse.Namespace) -> NetworkProblem:
     network, make = read_network(source, args), cast(Any, PROBLEMS[kind])
     options = {option: value for option, value in given_options(args).items() if kind in _takers(option)}
-    options |= {
-        key: _node_pairs(network, options[key]) for key in ("existing", "candidates") if key in options
-    }
+    options |= {key: _node_pairs(network, options[key]) for key in ("existing", "candidates") if key in options}
     return make(network, **options)

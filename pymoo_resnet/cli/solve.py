@@ -25,18 +25,14 @@ _MOST_ROWS = 25
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", choices=list(PROBLEMS))
     parser.add_argument("network", help="a file, a folder of tables, or a name such as sndlib/polska")
-    parser.add_argument(
-        "--algorithm", default="memetic", metavar="A", help=f"one of {', '.join(ALGORITHM_NAMES)}"
-    )
+    parser.add_argument("--algorithm", default="memetic", metavar="A", help=f"one of {', '.join(ALGORITHM_NAMES)}")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     limit = parser.add_mutually_exclusive_group()
     limit.add_argument(
         "--time", type=float, metavar="SECONDS", help=f"by default {_DEFAULT_SECONDS}, or a paper's own limit"
     )
     limit.add_argument("--evals", type=int, metavar="N", help="with this limit a seed fixes the result")
-    parser.add_argument(
-        "--bound", type=float, metavar="SECONDS", help="then prove lower bounds for this long"
-    )
+    parser.add_argument("--bound", type=float, metavar="SECONDS", help="then prove lower bounds for this long")
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="by default, out")
     inputs.add_network_flags(parser)
     inputs.add_problem_flags(parser)
@@ -52,15 +48,10 @@ def run(args: argparse.Namespace) -> int:
         if args.bound is not None:
             positive(args.bound, "--bound")
             require_covered(problem)
-        for line in (
-            repr(problem),
-            *(f"  note: {note}" for note in (*problem.network.notes, *problem.defaults)),
-        ):
+        for line in (repr(problem), *(f"  note: {note}" for note in (*problem.network.notes, *problem.defaults))):
             console.say(line)
         with console.progress_bar() as show:
-            result = solve(
-                problem, args.algorithm, time=args.time, evals=args.evals, seed=args.seed, progress=show
-            )
+            result = solve(problem, args.algorithm, time=args.time, evals=args.evals, seed=args.seed, progress=show)
         if args.bound is not None and not result.run.get("interrupted"):
             console.say(f"Proving bounds for up to {args.bound:g} s")
             try:
@@ -69,9 +60,7 @@ def run(args: argparse.Namespace) -> int:
                 console.say("The bounds were interrupted; the designs are kept")
         if not result.designs:
             raise InputError(_why_nothing(result))
-    files = [result.save(args.out / name).name for name in ("result.json", "front.csv")] + _draw(
-        result, args.out
-    )
+    files = [result.save(args.out / name).name for name in ("result.json", "front.csv")] + _draw(result, args.out)
     print(_report(result), f"Wrote {', '.join(files)} to {args.out}", sep="\n")
     return 0
 
@@ -81,9 +70,7 @@ def _why_nothing(result: Result) -> str:
     if not isinstance(problem, ResilienceUnderCost):
         if None in lower and result.kind == "masndp":
             return "no design fits the links' capacities: that is proven"
-        return (
-            "no design was found that fits the links' capacities. Search for longer, or offer more capacity"
-        )
+        return "no design was found that fits the links' capacities. Search for longer, or offer more capacity"
     cheapest = problem.decode(problem.cheapest_topology)
     if cheapest.feasible:
         verdict = "This algorithm missed it: search for longer, or use memetic"
@@ -103,11 +90,7 @@ def _bound_text(bound: Mapping[str, Any], kind: str) -> str:
     what = bound["objective"] + " at zero overlap" * (kind == "paths")
     if bound["lower"] is None:
         return f"There is no {what}: overlap cannot be avoided (proven)"
-    gap = (
-        ""
-        if bound["gap"] is None
-        else f"; the best found is {bound['best']:.10g}, a gap of {bound['gap']:.2%}"
-    )
+    gap = "" if bound["gap"] is None else f"; the best found is {bound['best']:.10g}, a gap of {bound['gap']:.2%}"
     return f"No design has {what} below {bound['lower']:.10g}{gap} ({'proven optimal' if bound['proven'] else 'not proven optimal'})"
 
 
@@ -117,9 +100,7 @@ def _report(result: Result) -> str:
     some = f", {len(shown)} of them shown" * (len(shown) < len(rows))
     ending = "interrupted after" if run.get("interrupted") else "in"
     summary = f"{len(rows)} design{'s' * (len(rows) > 1)}{some}; {run['evaluations']:,} evaluations {ending} {run['seconds']:.1f} s"
-    return "\n".join(
-        [text_table(header, shown), summary, *(_bound_text(b, result.kind) for b in result.bounds)]
-    )
+    return "\n".join([text_table(header, shown), summary, *(_bound_text(b, result.kind) for b in result.bounds)])
 
 
 def _draw(result: Result, folder: Path) -> list[str]:

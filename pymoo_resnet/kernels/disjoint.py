@@ -58,9 +58,7 @@ def blur(routing: Routing, finder: Finder, rng: np.ndarray) -> None:
     """Weigh links by their length times noise, which ranges from slight to overwhelming."""
     spread = 30 * uniform(rng) ** 3
     for link in range(len(finder.weight)):
-        finder.weight[link] = routing.length[link] * (
-            1 + spread * (np.int64(bits(rng) >> np.uint64(48)) / 65536) ** 3
-        )
+        finder.weight[link] = routing.length[link] * (1 + spread * (np.int64(bits(rng) >> np.uint64(48)) / 65536) ** 3)
 
 
 @inner
@@ -180,16 +178,12 @@ def random_pair(routing: Routing, finder: Finder, x: np.ndarray, demand: int, rn
 
 
 @kernel
-def shortest_pairs(
-    routing: Routing, finder: Finder, x: np.ndarray, found: np.ndarray, rng: np.ndarray
-) -> None:
+def shortest_pairs(routing: Routing, finder: Finder, x: np.ndarray, found: np.ndarray, rng: np.ndarray) -> None:
     """For each demand not yet `found`, the shortest disjoint pair, or failing that any sound one met at random."""
     for demand in range(len(found)):
         if not found[demand]:
             copy(routing.length, finder.weight)
             disjoint = routing.protected[demand] and suurballe(routing, finder, x, demand)
             found[demand] = (
-                disjoint
-                or find_pair(routing, finder, x, demand)
-                or random_pair(routing, finder, x, demand, rng)
+                disjoint or find_pair(routing, finder, x, demand) or random_pair(routing, finder, x, demand, rng)
             )

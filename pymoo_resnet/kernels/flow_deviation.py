@@ -158,11 +158,7 @@ def _queue_growth(flows: Flows, link: int) -> float:
 @inline
 def _try_tree_path(traffic: Traffic, flows: Flows, demand: int) -> bool:
     """Move the demand onto its tree path if that fits and lowers the delay."""
-    source, volume, old = (
-        traffic.source[demand],
-        traffic.volume[demand],
-        flows.path[demand, : flows.hops[demand]],
-    )
+    source, volume, old = (traffic.source[demand], traffic.volume[demand], flows.path[demand, : flows.hops[demand]])
     node, same, via = traffic.target[demand], 0, flows.via[traffic.source[demand]]
     while node != source and old[same] == via[node]:
         node, same = across(flows.graph, old[same], node), same + 1

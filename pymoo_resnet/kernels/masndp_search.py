@@ -89,9 +89,7 @@ def _book(
 
 @inline
 def _recharge(tariffs: Tariffs, ledger: Ledger, paid: np.ndarray, link: int, prices: _Prices) -> None:
-    charges = (
-        _charges(tariffs, link, load_on(ledger, link), prices) if is_used(ledger, link) else (0.0, 0.0, 0.0)
-    )
+    charges = _charges(tariffs, link, load_on(ledger, link), prices) if is_used(ledger, link) else (0.0, 0.0, 0.0)
     paid[link, 0], paid[link, 1], paid[link, 2] = charges
 
 
@@ -174,16 +172,7 @@ def _reroute(
     if not routing.protected[demand]:
         return True
     if ledger.rule != DEDICATED:
-        _weigh(
-            routing,
-            tariffs,
-            ledger,
-            scratch,
-            scenarios_hit(routing, ledger, working, demand),
-            volume,
-            prices,
-            rng,
-        )
+        _weigh(routing, tariffs, ledger, scratch, scenarios_hit(routing, ledger, working, demand), volume, prices, rng)
     if ledger.count_backups == (ledger.rule != DEDICATED):
         _weigh_nodes(routing, ledger, finder.weight, prices, 1.0 if ledger.count_backups else -1.0)
     if not (find_path(routing, finder, demand, backup, working) or suurballe(routing, finder, x, demand)):
@@ -196,15 +185,10 @@ def _reroute(
 
 
 @inner
-def _choose(
-    routing: Routing, removed: np.ndarray, x: np.ndarray, link: int, volume: float, rng: np.ndarray
-) -> int:
+def _choose(routing: Routing, removed: np.ndarray, x: np.ndarray, link: int, volume: float, rng: np.ndarray) -> int:
     """List random demands that use `link`, until they add up to `volume` or `removed` is full. Count them."""
     n_demands, count = len(routing.source), 0
-    demand, stride = (
-        below(rng, n_demands),
-        (7919, 104729, 1299709, 15485863, 32452843)[below(rng, 5)] % n_demands,
-    )
+    demand, stride = (below(rng, n_demands), (7919, 104729, 1299709, 15485863, 32452843)[below(rng, 5)] % n_demands)
     for _ in range(n_demands if stride else 1):
         demand += stride - n_demands * (demand + stride >= n_demands)
         uses = 0
@@ -234,9 +218,7 @@ def _ruin(
 
 
 @kernel
-def anneal(
-    routing: Routing, tariffs: Tariffs, ledger: Ledger, scratch: Scratch, walk: Walk, finds: Finds
-) -> int:
+def anneal(routing: Routing, tariffs: Tariffs, ledger: Ledger, scratch: Scratch, walk: Walk, finds: Finds) -> int:
     """Walk, offer what is found, and return the number of designs evaluated."""
     x, rng, goal, paid, removed = walk.x, walk.rng, walk.goal, scratch.paid, scratch.removed
     book_all(routing, ledger, scratch.finder.stamps, x)
@@ -248,9 +230,7 @@ def anneal(
     unit = total / len(routing.source)  # what one demand costs
     temperature = unit * (rng[1 + 1] * 1e-6) * ((rng[1 + 0] * 1e-6) / (rng[1 + 1] * 1e-6)) ** walk.heat
     ramp = (rng[1 + 3] * 1e-6) * ((rng[1 + 2] * 1e-6) / (rng[1 + 3] * 1e-6)) ** walk.heat
-    prices = _Prices(
-        ramp, 10 * total / volume, goal[DENSITY_CAP], unit * goal[DENSITY_PENALTY], temperature / length
-    )
+    prices = _Prices(ramp, 10 * total / volume, goal[DENSITY_CAP], unit * goal[DENSITY_PENALTY], temperature / length)
     for link in range(len(paid)):
         _recharge(tariffs, ledger, paid, link, prices)
     energy, _, busiest, _ = _totals(ledger, paid, prices)
@@ -267,10 +247,7 @@ def anneal(
             _book(routing, tariffs, ledger, paid, x, removed[done], 1, prices)
             done += 1
         new_energy, cost, new_busiest, overload = _totals(ledger, paid, prices)
-        evals, effort = (
-            evals + 1,
-            effort + (count + 0.2) * (1500 + 80 * len(paid) * (1 + (ledger.rule != DEDICATED))),
-        )
+        evals, effort = (evals + 1, effort + (count + 0.2) * (1500 + 80 * len(paid) * (1 + (ledger.rule != DEDICATED))))
         if done == count and not overload:
             offer(finds, x, cost, new_busiest * goal[NFAIL_COUNTS], 0.0, rng)
         if done == count and new_energy - energy <= temperature * exponential(rng):
@@ -283,7 +260,5 @@ def anneal(
                 _book(routing, tariffs, ledger, paid, x, removed[i], 1, prices)
         over_cap += busiest > prices.density_cap
     # The penalty settles where the walk is over the cap for about half of its time.
-    goal[DENSITY_PENALTY] = min(
-        max(goal[DENSITY_PENALTY] * (1.3 if 2 * over_cap > evals else 0.85), 0.01), 10.0
-    )
+    goal[DENSITY_PENALTY] = min(max(goal[DENSITY_PENALTY] * (1.8 if 2 * over_cap > evals else 0.8), 0.01), 10.0)
     return evals

@@ -105,9 +105,7 @@ def _flood(graph: Graph, block: Block, n_links: int, words: int) -> None:
 
 
 @inner
-def _sample_block(
-    graph: Graph, up: Reliability, block: Block, n_links: int, words: int, rng: np.ndarray
-) -> None:
+def _sample_block(graph: Graph, up: Reliability, block: Block, n_links: int, words: int, rng: np.ndarray) -> None:
     """Draw every component, and start each sample's flood at its first working node."""
     started = block.generators[2]
     fill(started, np.uint64(0))

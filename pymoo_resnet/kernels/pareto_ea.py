@@ -54,15 +54,10 @@ def _prune(archive: Archive, rng: np.ndarray) -> None:
         for member in range(len(values)):
             cheapest = member if values[member, 0] < values[cheapest, 0] else cheapest
             dearest = member if values[member, 0] > values[dearest, 0] else dearest
-        cost_span, queue_span = (
-            values[dearest, 0] - values[cheapest, 0],
-            values[cheapest, 1] - values[dearest, 1],
-        )
+        cost_span, queue_span = (values[dearest, 0] - values[cheapest, 0], values[cheapest, 1] - values[dearest, 1])
         a, b = _two_of(len(values), rng)
         crowd_a = _niche_count(values, a, cost_span, queue_span, archive.sigma_share)
-        _remove(
-            archive, a if crowd_a > _niche_count(values, b, cost_span, queue_span, archive.sigma_share) else b
-        )
+        _remove(archive, a if crowd_a > _niche_count(values, b, cost_span, queue_span, archive.sigma_share) else b)
 
 
 @inner
@@ -72,9 +67,7 @@ def _two_of(size: int, rng: np.ndarray) -> tuple[int, int]:
 
 
 @inner
-def _admit(
-    archive: Archive, x: np.ndarray, cost: float, queue: float, overload: float, rng: np.ndarray
-) -> None:
+def _admit(archive: Archive, x: np.ndarray, cost: float, queue: float, overload: float, rng: np.ndarray) -> None:
     values = archive.values
     archive.counters[IDLE] += 1
     for member in range(archive.counters[SIZE]):

@@ -65,9 +65,7 @@ def _most_alike(paths: np.ndarray, path: np.ndarray) -> int:
 
 
 @kernel
-def look_up(
-    routing: Routing, database: Database, X: np.ndarray, demands: np.ndarray, ids: np.ndarray
-) -> None:
+def look_up(routing: Routing, database: Database, X: np.ndarray, demands: np.ndarray, ids: np.ndarray) -> None:
     """The working and backup IDs of the given `demands` of each row, or of the entries most like their paths."""
     for row in range(len(X)):
         for i in range(demands.shape[1]):

@@ -15,25 +15,19 @@ _ABORTS = 30  # walks that may end in a dead end, before one backs out of them i
 
 
 @inner
-def _walk_from(
-    routing: Routing, finder: Finder, demand: int, path: np.ndarray, kept: int, rng: np.ndarray
-) -> bool:
+def _walk_from(routing: Routing, finder: Finder, demand: int, path: np.ndarray, kept: int, rng: np.ndarray) -> bool:
     """Section 3.1: replace all but the first `kept` links of `path` with a random walk."""
     for attempt in range(_ABORTS + 1):
         begin(finder.trail, routing.source[demand])
         follow_path(routing.graph, finder.trail, path[:kept])
-        arrived = wander(
-            routing.graph, finder.trail, routing.is_target[demand], True, attempt == _ABORTS, rng
-        )
+        arrived = wander(routing.graph, finder.trail, routing.is_target[demand], True, attempt == _ABORTS, rng)
         if arrived and store(finder.trail, path, routing.max_hops[demand]):
             return True
     return False
 
 
 @inner
-def _keep_if_sound(
-    routing: Routing, finder: Finder, x: np.ndarray, demand: int, role: int, new: np.ndarray
-) -> None:
+def _keep_if_sound(routing: Routing, finder: Finder, x: np.ndarray, demand: int, role: int, new: np.ndarray) -> None:
     path, old = path_of(routing, x, demand, role), finder.saved[routing.slots :]
     copy(path, old)
     copy(new, path)
@@ -46,10 +40,7 @@ def fill_pools(routing: Routing, finder: Finder, pools: np.ndarray, rng: np.ndar
     for demand in range(len(pools)):
         for i in range(pools.shape[1]):
             if not _walk_from(routing, finder, demand, pools[demand, i], 0, rng):
-                copy(
-                    path_of(routing, routing.fallback, demand, i % (1 + routing.protected[demand])),
-                    pools[demand, i],
-                )
+                copy(path_of(routing, routing.fallback, demand, i % (1 + routing.protected[demand])), pools[demand, i])
 
 
 @kernel
@@ -77,9 +68,7 @@ def rebuild_rows(routing: Routing, finder: Finder, X: np.ndarray, rngs: np.ndarr
 
 
 @kernel
-def replace_rows(
-    routing: Routing, finder: Finder, pools: np.ndarray, X: np.ndarray, rngs: np.ndarray
-) -> None:
+def replace_rows(routing: Routing, finder: Finder, pools: np.ndarray, X: np.ndarray, rngs: np.ndarray) -> None:
     """Section 3.2.2: replace one path of each demand with one from its pool."""
     for row in range(len(X)):
         for demand in range(len(pools)):
@@ -117,18 +106,13 @@ def _splice(
 
 
 @kernel
-def cross_rows(
-    routing: Routing, finder: Finder, parents: np.ndarray, children: np.ndarray, rngs: np.ndarray
-) -> None:
+def cross_rows(routing: Routing, finder: Finder, parents: np.ndarray, children: np.ndarray, rngs: np.ndarray) -> None:
     """Section 3.2.3: two corresponding paths swap tails at a common node. `children` start as the parents."""
     n_paths = 2 * len(routing.source)
     for row in range(len(rngs)):
         chosen, seen = (0, 0, 0), 0
         for index in range(n_paths):
-            first, second = (
-                path_of(routing, parents[0, row], 0, index),
-                path_of(routing, parents[1, row], 0, index),
-            )
+            first, second = (path_of(routing, parents[0, row], 0, index), path_of(routing, parents[1, row], 0, index))
             i, j = _common_node(routing, finder, index // 2, first, second, rngs[row])
             seen += i > 0
             if i and below(rngs[row], seen) == 0:

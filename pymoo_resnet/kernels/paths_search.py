@@ -10,36 +10,19 @@ import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy, fill, integers
 from pymoo_resnet.kernels.disjoint import Finder, find_path, make_finder, suurballe
-from pymoo_resnet.kernels.graph import across
+from pymoo_resnet.kernels.graph import across, arcs
 from pymoo_resnet.kernels.jit import inner, kernel
-from pymoo_resnet.kernels.ledger import (
-    DEDICATED,
-    Ledger,
-    book,
-    book_all,
-    extra_reserve,
-    load_on,
-    scenarios_hit,
-)
+from pymoo_resnet.kernels.ledger import DEDICATED, Ledger, book, book_all, extra_reserve, load_on, scenarios_hit
 from pymoo_resnet.kernels.paths import LinkTerms, objectives
 from pymoo_resnet.kernels.random import below, bits, exponential, uniform
 from pymoo_resnet.kernels.route_variation import swap_roles
-from pymoo_resnet.kernels.routes import (
-    BACKUP,
-    GENE,
-    SOUND,
-    Routing,
-    hops,
-    inspect_pair,
-    pair_of,
-    path_of,
-)
-from pymoo_resnet.kernels.trail import BARRED, begin, follow_path, head, reach, step_at_random, store
+from pymoo_resnet.kernels.routes import BACKUP, GENE, SOUND, Routing, hops, inspect_pair, pair_of, path_of
+from pymoo_resnet.kernels.trail import BARRED, begin, follow, follow_path, head, reach, step_at_random, store
 from pymoo_resnet.kernels.walk import Finds, Walk, goes_on, offer
 
 # A goal has the weight of each objective, the cost of a typical link, and 1 if the sum itself is the objective.
 COST, OVERLAP, SHARING, SPARE, UNIT, IS_SUM = range(6)
-_HOT, _COLD = 1.0, 0.08  # temperatures, in links
+_HOT, _COLD = 1.5, 0.1  # temperatures, in links
 
 
 class Scratch(NamedTuple):
@@ -65,11 +48,9 @@ def _weigh(
     """Weigh each link by what it would add to the energy in this `role`, with noise, and at least a little."""
     goal, volume, other = walk.goal, routing.volume[demand], path_of(routing, walk.x, demand, 1 - role)
     hit = (
-        scenarios_hit(routing, ledger, other, demand)
-        if role == BACKUP and ledger.rule != DEDICATED
-        else ledger.hit[:0]
+        scenarios_hit(routing, ledger, other, demand) if role == BACKUP and ledger.rule != DEDICATED else ledger.hit[:0]
     )
-    noise = goal[UNIT] * (1e-3 + uniform(walk.rng) ** 2) / 65536
+    noise = (goal[UNIT] - goal[SHARING] * (role != BACKUP) * 0.99) * (1e-3 + uniform(walk.rng) ** 2) / 65536
     for link in range(len(weight)):
         added, marginal = volume, goal[COST] * terms.cost[link]
         if role == BACKUP:
@@ -100,13 +81,12 @@ def _position_of(routing: Routing, demand: int, path: np.ndarray, wanted: int) -
 
 
 @inner
-def _detour(
-    routing: Routing, scratch: Scratch, demand: int, path: np.ndarray, rng: np.ndarray
-) -> tuple[int, int]:
+def _detour(routing: Routing, scratch: Scratch, demand: int, path: np.ndarray, rng: np.ndarray) -> tuple[int, int]:
     """Leave `path` by a few random steps and rejoin it later. Keep the detour in `stretch`; return its ends."""
     graph, trail, length = routing.graph, scratch.finder.trail, hops(path)
     leave = below(rng, length)
-    rejoin = leave + 1 + int((length - leave) * uniform(rng) ** 3)
+    rejoin = leave + 1 + int((length - leave) * uniform(rng) ** 2)
+    persistence = 0.5 if uniform(rng) < 0.5 else 0.9
     begin(trail, routing.source[demand])
     follow_path(graph, trail, path[:leave])
     fill(scratch.is_goal, False)
@@ -115,7 +95,7 @@ def _detour(
         node = across(graph, path[i] - 1, node)
         scratch.is_goal[node] = i + 1 >= rejoin
     while step_at_random(graph, trail, scratch.is_goal, False, rng) and not scratch.is_goal[head(trail)]:
-        if uniform(rng) < 0.5:
+        if uniform(rng) > persistence:
             break
     if not reach(graph, trail, scratch.finder.weight, scratch.is_goal, routing.slots):
         return -1, -1
@@ -149,44 +129,84 @@ def _graft(routing: Routing, scratch: Scratch, demand: int, path: np.ndarray, fi
 
 
 @inner
-def _follow_another(routing: Routing, scratch: Scratch, x: np.ndarray, demand: int, rng: np.ndarray) -> None:
-    """Make the backup run along much of another, in either direction."""
-    graph, trail, weight, leader = (
-        routing.graph,
-        scratch.finder.trail,
-        scratch.finder.weight,
-        below(rng, len(routing.source)),
-    )
-    lead, limit = path_of(routing, x, leader, BACKUP), routing.max_hops[demand]
+def _enter(routing: Routing, scratch: Scratch, demand: int, node: int, stretch: np.ndarray) -> bool:
+    """Begin a trail that reaches `node`, where `stretch` starts, without touching the rest of it."""
+    trail = scratch.finder.trail
+    begin(trail, routing.source[demand])
+    fill(scratch.is_goal, False)
+    scratch.is_goal[node] = True
+    for gene in stretch:
+        node = across(routing.graph, gene - 1, node)
+        if node == routing.source[demand]:
+            return False
+        trail.position[node] = BARRED
+    return reach(routing.graph, trail, scratch.finder.weight, scratch.is_goal, routing.max_hops[demand])
+
+
+@inner
+def _follow(routing: Routing, scratch: Scratch, x: np.ndarray, demand: int, leader: int, rng: np.ndarray) -> None:
+    """Make the backup run along part of the leader's, in either direction, as far as it can."""
+    graph, trail = routing.graph, scratch.finder.trail
+    lead = path_of(routing, x, leader, BACKUP)
     length = hops(lead)
-    i = int(length * uniform(rng) ** 3)
-    j = length - int((length - i) * uniform(rng) ** 3)
+    i = int(length * uniform(rng) ** 6)
+    j = length - int((length - i) * uniform(rng) ** 6)
     fill(scratch.stretch, 0)
     copy(lead[i:j], scratch.stretch)
     backwards = uniform(rng) < 0.5
     node = _node_at(routing, leader, lead, j if backwards else i)
     if backwards:
         _reverse(scratch.stretch)
-    begin(trail, routing.source[demand])
-    fill(scratch.is_goal, False)
-    scratch.is_goal[node] = True
-    for gene in scratch.stretch[: j - i]:
-        node = across(graph, gene - 1, node)
-        if trail.position[node] < 0:
-            trail.position[node] = BARRED
-    if reach(graph, trail, weight, scratch.is_goal, limit):
-        follow_path(graph, trail, scratch.stretch[:])
-        for node in range(len(trail.position)):
-            if routing.is_target[demand, node] and 0 <= trail.position[node] < trail.size[0]:
-                trail.size[0] = trail.position[node]  # the lead passed our target
-        if reach(graph, trail, weight, routing.is_target[demand], limit):
-            store(trail, path_of(routing, x, demand, BACKUP), limit)
+    stretch, is_target = scratch.stretch[: j - i], routing.is_target[demand]
+    while not _enter(routing, scratch, demand, node, stretch):
+        if not len(stretch):
+            return
+        node, stretch = across(graph, stretch[0] - 1, node), stretch[1:]
+    for gene in stretch:
+        if not is_target[head(trail)]:
+            follow(graph, trail, gene - 1)
+    _finish_backup(routing, scratch, x, demand)
 
 
 @inner
-def _take_out(
-    routing: Routing, ledger: Ledger, scratch: Scratch, x: np.ndarray, demand: int, count: int
-) -> int:
+def _finish_backup(routing: Routing, scratch: Scratch, x: np.ndarray, demand: int) -> None:
+    """Lead the trail to a target, backing up as far as that takes, and make it the backup."""
+    trail, limit = scratch.finder.trail, routing.max_hops[demand]
+    while not reach(routing.graph, trail, scratch.finder.weight, routing.is_target[demand], limit):
+        if not trail.size[0]:
+            return
+        trail.position[head(trail)] = -1
+        trail.size[0] -= 1
+    store(trail, path_of(routing, x, demand, BACKUP), limit)
+
+
+@inner
+def _drift(
+    routing: Routing, ledger: Ledger, scratch: Scratch, x: np.ndarray, demand: int, lead: np.ndarray, rng: np.ndarray
+) -> None:
+    """Regrow the backup by a random walk that prefers the links of other backups, `lead` among them."""
+    graph, trail, is_shared = routing.graph, scratch.finder.trail, scratch.finder.tail
+    path, strays = path_of(routing, x, demand, BACKUP), 1 + below(rng, 4)
+    copy(ledger.users[BACKUP], is_shared)
+    for gene in lead[: hops(lead)]:
+        is_shared[gene - 1] = 1
+    begin(trail, routing.source[demand])
+    follow_path(graph, trail, path[: int(hops(path) * uniform(rng) ** 2)])
+    while strays >= 0 and not routing.is_target[demand, head(trail)]:
+        chosen, keenest = -1, 0.0
+        for arc in arcs(graph, head(trail)):
+            keenness = uniform(rng) + 0.7 * (is_shared[graph.link[arc]] > 0)
+            if trail.position[graph.neighbour[arc]] < 0 and keenness >= keenest:
+                chosen, keenest = graph.link[arc], keenness
+        if chosen < 0:
+            break
+        follow(graph, trail, chosen)
+        strays -= not is_shared[chosen]
+    _finish_backup(routing, scratch, x, demand)
+
+
+@inner
+def _take_out(routing: Routing, ledger: Ledger, scratch: Scratch, x: np.ndarray, demand: int, count: int) -> int:
     scratch.changed[count] = demand
     copy(pair_of(routing, x, demand), scratch.saved[count])
     book(routing, ledger, x, demand, -1)
@@ -199,11 +219,7 @@ def _respond(
 ) -> None:
     _weigh(routing, terms, ledger, finder.weight, walk, demand, role)
     find_path(
-        routing,
-        finder,
-        demand,
-        path_of(routing, walk.x, demand, role),
-        path_of(routing, walk.x, demand, 1 - role),
+        routing, finder, demand, path_of(routing, walk.x, demand, role), path_of(routing, walk.x, demand, 1 - role)
     )
 
 
@@ -219,19 +235,26 @@ def _move(routing: Routing, terms: LinkTerms, ledger: Ledger, scratch: Scratch, 
     elif kind < 0.1:
         if not suurballe(routing, finder, x, demand):
             copy(scratch.saved[0], pair_of(routing, x, demand))
-    elif kind < 0.3:
+    elif kind < 0.2:
         find_path(routing, finder, demand, path_of(routing, x, demand, role), finder.saved[:0])
-    elif kind < 0.5 and role == BACKUP:
-        _follow_another(routing, scratch, x, demand, rng)
+    elif kind < 0.3 and role == BACKUP:
+        _drift(routing, ledger, scratch, x, demand, finder.saved[:0], rng)
+    elif kind < 0.36 and role == BACKUP:
+        _follow(routing, scratch, x, demand, below(rng, len(routing.source)), rng)
     else:
         first, last = _detour(routing, scratch, demand, path_of(routing, x, demand, role), rng)
-        for other in range(len(routing.source) if first >= 0 and role == BACKUP and kind < 0.8 else 0):
+        moves_others = first >= 0 and role == BACKUP and kind < 0.88 and len(routing.source) > 1
+        if moves_others and kind < 0.7:
+            other = (demand + 1 + below(rng, len(routing.source) - 1)) % len(routing.source)
+            count = _take_out(routing, ledger, scratch, x, other, count)
+            if uniform(rng) < 0.5:
+                _follow(routing, scratch, x, other, demand, rng)
+            else:
+                _drift(routing, ledger, scratch, x, other, path_of(routing, x, demand, BACKUP), rng)
+        for other in range(len(routing.source) if moves_others and count == 1 else 0):
             path = path_of(routing, x, other, BACKUP)
-            if (
-                other != demand
-                and min(_position_of(routing, other, path, first), _position_of(routing, other, path, last))
-                >= 0
-            ):
+            i, j = _position_of(routing, other, path, first), _position_of(routing, other, path, last)
+            if other != demand and min(i, j) >= 0:
                 count = _take_out(routing, ledger, scratch, x, other, count)
                 _graft(routing, scratch, other, path, first, last)
     for changed in scratch.changed[:count]:
@@ -242,9 +265,7 @@ def _move(routing: Routing, terms: LinkTerms, ledger: Ledger, scratch: Scratch, 
 
 
 @kernel
-def anneal(
-    routing: Routing, terms: LinkTerms, ledger: Ledger, scratch: Scratch, walk: Walk, finds: Finds
-) -> int:
+def anneal(routing: Routing, terms: LinkTerms, ledger: Ledger, scratch: Scratch, walk: Walk, finds: Finds) -> int:
     """Walk, offer what is found, and return the number of designs evaluated."""
     x, goal, stamps, mean_volume = walk.x, walk.goal, scratch.finder.stamps, 1e-300
     overlap, energy, effort, evals = book_all(routing, ledger, stamps, x)[2], np.inf, 0.0, 0
@@ -260,9 +281,7 @@ def anneal(
             new_overlap, sound = new_overlap + shared - scratch.overlap[demand], sound and verdict == SOUND
             book(routing, ledger, x, demand, 1)
         overload, cost, sharing, spare = objectives(terms, ledger)
-        value = (
-            goal[COST] * cost + goal[OVERLAP] * new_overlap - goal[SHARING] * sharing + goal[SPARE] * spare
-        )
+        value = goal[COST] * cost + goal[OVERLAP] * new_overlap - goal[SHARING] * sharing + goal[SPARE] * spare
         evals, effort = evals + 1, effort + (1 + 0.5 * count) * (1600 + 25 * len(terms.cost))
         if sound and not overload and goal[IS_SUM]:
             offer(finds, x, value, 0.0, 0.0, walk.rng)

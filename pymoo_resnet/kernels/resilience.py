@@ -19,13 +19,7 @@ def sweep_rows(graph: Graph, up: Reliability, sweep: Sweep, X: np.ndarray, value
 
 @kernel
 def simulate_rows(
-    graph: Graph,
-    up: Reliability,
-    block: Block,
-    X: np.ndarray,
-    samples: int,
-    rngs: np.ndarray,
-    values: np.ndarray,
+    graph: Graph, up: Reliability, block: Block, X: np.ndarray, samples: int, rngs: np.ndarray, values: np.ndarray
 ) -> None:
     """Estimates. Each design is mixed into its stream, so equal streams still give independent samples."""
     for row in range(len(X)):

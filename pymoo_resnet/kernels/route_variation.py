@@ -26,9 +26,7 @@ def settle(routing: Routing, finder: Finder, x: np.ndarray, demand: int, role: i
     if is_sound(routing, finder.stamps, x, demand):
         return True
     blur(routing, finder, rng)
-    find_path(
-        routing, finder, demand, path_of(routing, x, demand, 1 - role), path_of(routing, x, demand, role)
-    )
+    find_path(routing, finder, demand, path_of(routing, x, demand, 1 - role), path_of(routing, x, demand, role))
     return is_sound(routing, finder.stamps, x, demand)
 
 
@@ -43,11 +41,7 @@ def sample_rows(routing: Routing, finder: Finder, X: np.ndarray, rngs: np.ndarra
 def _regrow(routing: Routing, finder: Finder, x: np.ndarray, demand: int, rng: np.ndarray) -> bool:
     """Keep a random start of one path, walk on at random, and finish. Every simple path can come of this."""
     role, graph, trail = below(rng, 1 + routing.protected[demand]), routing.graph, finder.trail
-    path, is_target, limit = (
-        path_of(routing, x, demand, role),
-        routing.is_target[demand],
-        routing.max_hops[demand],
-    )
+    path, is_target, limit = (path_of(routing, x, demand, role), routing.is_target[demand], routing.max_hops[demand])
     begin(trail, routing.source[demand])
     follow_path(graph, trail, path[: below(rng, hops(path))])
     if uniform(rng) < 0.2:
@@ -115,10 +109,7 @@ def repair_rows(routing: Routing, finder: Finder, X: np.ndarray, rngs: np.ndarra
             if not is_sound(routing, finder.stamps, x, demand):
                 if not (routing.protected[demand] and _mend(routing, finder, demand, backup)):
                     fill(backup, 0)
-                if not (
-                    _mend(routing, finder, demand, working)
-                    and settle(routing, finder, x, demand, WORKING, rng)
-                ):
+                if not (_mend(routing, finder, demand, working) and settle(routing, finder, x, demand, WORKING, rng)):
                     random_pair(routing, finder, x, demand, rng)
             fill(working[hops(working) :], 0)
             fill(backup[hops(backup) :], 0)

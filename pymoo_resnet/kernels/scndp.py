@@ -83,9 +83,7 @@ def evaluate_rows(
 ) -> None:
     """`flows` is left with the routing of the last row."""
     for row in range(len(X)):
-        values[row, 0], values[row, 1], values[row, 2] = assess(
-            candidates, traffic, flows, X[row], room, repair
-        )
+        values[row, 0], values[row, 1], values[row, 2] = assess(candidates, traffic, flows, X[row], room, repair)
 
 
 @kernel

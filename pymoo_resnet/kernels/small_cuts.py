@@ -82,12 +82,7 @@ def _enrol(cuts: Cuts, mask: int, count: int, label: int, odds: float) -> tuple[
     """Add a member to the series of `label`. Return that series, and the new number of series."""
     cell = _cell(cuts, mask, label)
     if cuts.table[cell] < 0:
-        cuts.table[cell], cuts.series_label[count], cuts.single[count], cuts.double[count] = (
-            count,
-            label,
-            0,
-            0,
-        )
+        cuts.table[cell], cuts.series_label[count], cuts.single[count], cuts.double[count] = (count, label, 0, 0)
         count += 1
     series = cuts.table[cell]
     cuts.double[series] += cuts.single[series] * odds
@@ -107,9 +102,7 @@ def _form_series(graph: Graph, cuts: Cuts, mask: int) -> tuple[int, int]:
                 series, count = _enrol(cuts, mask, count, cuts.label[link], cuts.link_odds[link])
                 cuts.series_of[link] = series
                 # Two failures with nothing between them cut nothing off.
-                cuts.double[series] -= (
-                    cuts.link_odds[link] * (odds[node] + odds[other]) + odds[node] * odds[other]
-                )
+                cuts.double[series] -= cuts.link_odds[link] * (odds[node] + odds[other]) + odds[node] * odds[other]
     with_links = count
     for node in range(len(odds)):
         first, degree = graph.start[node], graph.degree[node]
@@ -145,10 +138,7 @@ def estimate_hazard(graph: Graph, tree: Traversal, cuts: Cuts) -> float:
             isolated, as_triple = 1.0, 1.0 * (has_triples and graph.degree[node] == 3)
             for arc in arcs(graph, node):
                 odds = cuts.single[cuts.series_of[graph.link[arc]]]
-                isolated, as_triple = (
-                    isolated * _chance(odds - cuts.node_odds[node]),
-                    as_triple * _chance(odds),
-                )
+                isolated, as_triple = (isolated * _chance(odds - cuts.node_odds[node]), as_triple * _chance(odds))
             hazard += isolated - as_triple  # the triples below count the node's own failure too
     for a in range(with_links * has_triples):
         for b in range(a):

@@ -32,9 +32,7 @@ class Candidates(NamedTuple):
     n_types: int
 
 
-def make_candidates(
-    n_nodes: int, ends: np.ndarray, cost: np.ndarray, floor: np.ndarray, n_types: int
-) -> Candidates:
+def make_candidates(n_nodes: int, ends: np.ndarray, cost: np.ndarray, floor: np.ndarray, n_types: int) -> Candidates:
     link_at = np.full((n_nodes, n_nodes), -1, dtype=np.int64)
     link_at[ends[:, 0], ends[:, 1]] = link_at[ends[:, 1], ends[:, 0]] = np.arange(len(ends))
     by_cost = cost.argsort(kind="stable")
@@ -82,7 +80,4 @@ def inspect_rows(
 ) -> None:
     for row in range(len(X)):
         load_links(draft.graph, X[row])
-        cost[row], biconnected[row] = (
-            total_cost(candidates, X[row]),
-            is_biconnected(draft.graph, draft.search),
-        )
+        cost[row], biconnected[row] = (total_cost(candidates, X[row]), is_biconnected(draft.graph, draft.search))

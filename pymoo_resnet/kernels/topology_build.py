@@ -13,13 +13,7 @@ _FREE, _TRIED, _BUILT = 0, 1, 2
 
 @inner
 def _pick_arc(
-    candidates: Candidates,
-    status: np.ndarray,
-    node: int,
-    wanted: int,
-    avoid: int,
-    greed: float,
-    rng: np.ndarray,
+    candidates: Candidates, status: np.ndarray, node: int, wanted: int, avoid: int, greed: float, rng: np.ndarray
 ) -> int:
     """A random arc to a node of the `wanted` status, or -1. Each, cheapest first, wins with chance `greed`."""
     chosen, seen = -1, 0
@@ -68,9 +62,7 @@ def _add_ear(
 
 
 @kernel
-def sample_ears(
-    candidates: Candidates, draft: Draft, X: np.ndarray, greed: np.ndarray, rngs: np.ndarray
-) -> None:
+def sample_ears(candidates: Candidates, draft: Draft, X: np.ndarray, greed: np.ndarray, rngs: np.ndarray) -> None:
     """Fill each row of `X` with a random cycle, then random ears until no node is left out."""
     status = draft.search.rank
     for row in range(len(X)):
@@ -125,12 +117,7 @@ def reconnect(candidates: Candidates, draft: Draft, x: np.ndarray, pool: np.ndar
 
 @inner
 def cross(
-    candidates: Candidates,
-    draft: Draft,
-    mother: np.ndarray,
-    father: np.ndarray,
-    x: np.ndarray,
-    rng: np.ndarray,
+    candidates: Candidates, draft: Draft, mother: np.ndarray, father: np.ndarray, x: np.ndarray, rng: np.ndarray
 ) -> None:
     """Take each gene from either parent, then repair with the parents' links."""
     fill(x, 0)
@@ -145,12 +132,7 @@ def cross(
 
 @kernel
 def cross_rows(
-    candidates: Candidates,
-    draft: Draft,
-    mothers: np.ndarray,
-    fathers: np.ndarray,
-    X: np.ndarray,
-    rngs: np.ndarray,
+    candidates: Candidates, draft: Draft, mothers: np.ndarray, fathers: np.ndarray, X: np.ndarray, rngs: np.ndarray
 ) -> None:
     for row in range(len(X)):
         cross(candidates, draft, mothers[row], fathers[row], X[row], rngs[row])

@@ -98,9 +98,7 @@ def _exchange(candidates: Candidates, draft: Draft, x: np.ndarray, count: int, r
 
 
 @inner
-def _set_random_gene(
-    candidates: Candidates, draft: Draft, x: np.ndarray, built: bool, rng: np.ndarray
-) -> bool:
+def _set_random_gene(candidates: Candidates, draft: Draft, x: np.ndarray, built: bool, rng: np.ndarray) -> bool:
     """Give another type to a random link, among those that are `built` or among those that are not."""
     count = 0
     for link in range(len(x)):
@@ -135,9 +133,7 @@ def mutate(candidates: Candidates, draft: Draft, x: np.ndarray, moves: np.ndarra
 
 
 @kernel
-def mutate_rows(
-    candidates: Candidates, draft: Draft, X: np.ndarray, moves: np.ndarray, rngs: np.ndarray
-) -> None:
+def mutate_rows(candidates: Candidates, draft: Draft, X: np.ndarray, moves: np.ndarray, rngs: np.ndarray) -> None:
     """`moves` has a row for each row of `X`."""
     for row in range(len(X)):
         mutate(candidates, draft, X[row], moves[row], rngs[row])

@@ -33,9 +33,7 @@ def undo(graph: Graph, x: np.ndarray, edit: Edit) -> None:
 
 
 @inline
-def _switch(
-    candidates: Candidates, graph: Graph, x: np.ndarray, edit: Edit, a: int, b: int, gene: int
-) -> bool:
+def _switch(candidates: Candidates, graph: Graph, x: np.ndarray, edit: Edit, a: int, b: int, gene: int) -> bool:
     """Build link ab with type `gene`, or remove it if that is 0. Say whether that was possible."""
     link = candidates.link_at[a, b]
     if link < 0 or (x[link] > 0) == (gene > 0) or candidates.floor[link]:
@@ -144,13 +142,7 @@ def added_cost(candidates: Candidates, edit: Edit) -> float:
 
 @kernel
 def cheapen(
-    candidates: Candidates,
-    draft: Draft,
-    edit: Edit,
-    x: np.ndarray,
-    best: np.ndarray,
-    steps: int,
-    rng: np.ndarray,
+    candidates: Candidates, draft: Draft, edit: Edit, x: np.ndarray, best: np.ndarray, steps: int, rng: np.ndarray
 ) -> None:
     """Strip the 2-node-connected design `x` of spare links, anneal on cost alone, and keep the `best`."""
     graph, cost = draft.graph, 0.0

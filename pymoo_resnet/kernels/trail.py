@@ -106,11 +106,7 @@ def _bellman_ford(graph: Graph, trail: Trail, weight: np.ndarray, is_goal: np.nd
             distance[hop, node], via[hop, node] = distance[hop - 1, node], -1
             for arc in arcs(graph, node):
                 new = distance[hop - 1, graph.neighbour[arc]] + weight[graph.link[arc]]
-                if (
-                    new < distance[hop, node]
-                    and trail.position[node] < 0
-                    and not is_goal[graph.neighbour[arc]]
-                ):
+                if new < distance[hop, node] and trail.position[node] < 0 and not is_goal[graph.neighbour[arc]]:
                     distance[hop, node], via[hop, node] = new, graph.link[arc]
     least = np.inf
     for node in range(len(is_goal)):
@@ -159,9 +155,7 @@ def step_at_random(graph: Graph, trail: Trail, is_goal: np.ndarray, eager: bool,
 
 
 @inner
-def wander(
-    graph: Graph, trail: Trail, is_goal: np.ndarray, eager: bool, back_up: bool, rng: np.ndarray
-) -> bool:
+def wander(graph: Graph, trail: Trail, is_goal: np.ndarray, eager: bool, back_up: bool, rng: np.ndarray) -> bool:
     """Walk at random to a goal. A dead end aborts, or with `back_up` is left and barred, so the walk is O(m)."""
     start = trail.size[0]
     while not is_goal[head(trail)]:

@@ -48,10 +48,16 @@ def _is_covered(F: np.ndarray, count: int, a: float, b: float, c: float) -> bool
 
 
 @inner
+def is_new(finds: Finds, a: float, b: float, c: float) -> bool:
+    """Whether no find, and no known point, is as good in all three objectives."""
+    return not (_is_covered(finds.F, finds.size[0], a, b, c) or _is_covered(finds.known, len(finds.known), a, b, c))
+
+
+@inner
 def offer(finds: Finds, x: np.ndarray, a: float, b: float, c: float, rng: np.ndarray) -> None:
     """Keep `x`, whose objectives are `a`, `b` and `c`, if it is new. When full, it replaces a random find."""
     F, size = finds.F, finds.size[0]
-    if _is_covered(F, size, a, b, c) or _is_covered(finds.known, len(finds.known), a, b, c):
+    if not is_new(finds, a, b, c):
         return
     for i in range(size - 1, -1, -1):
         if a <= F[i, 0] and b <= F[i, 1] and c <= F[i, 2]:

@@ -57,9 +57,7 @@ class Draft:
             raise InputError(f"{where}: a {kind} must be a set of named values, not {given!r:.60}")
         keys = match_fields(kind, tuple(given))
         if len(keys) < len(given):
-            self.report(
-                f"these {kind} attributes are not used", *(k for k in given if k not in keys.values())
-            )
+            self.report(f"these {kind} attributes are not used", *(k for k in given if k not in keys.values()))
         self.records[kind].append((where, {field: given[key] for field, key in keys.items()}))
 
     def add_graph_attributes(self, given: Mapping[str, Any], where: str) -> None:
@@ -180,9 +178,7 @@ class Draft:
         for where, values in self._parsed("demand", "source", "target"):
             with located(where):
                 source, target = (_resolve(values.pop(end), lookups) for end in ("source", "target"))
-                replicas = [
-                    _resolve(key, lookups) for key in as_tuple(values.pop("replicas", ()), "replicas")
-                ]
+                replicas = [_resolve(key, lookups) for key in as_tuple(values.pop("replicas", ()), "replicas")]
                 demands.append(Demand(source, target, replicas=tuple(replicas), **values))
             if "volume" not in values:
                 self.report("demands without a volume get the volume 1", f"{source}->{target}")
@@ -201,9 +197,7 @@ class Draft:
             kind, reason = "planar", "all are whole numbers, like pixels"
         else:
             kind, reason = "geographic", "all fit longitude and latitude"
-        self.notes.append(
-            f"the coordinates are taken as {kind}, since {reason}; --coordinates overrides this"
-        )
+        self.notes.append(f"the coordinates are taken as {kind}, since {reason}; --coordinates overrides this")
         return kind
 
 
@@ -214,9 +208,7 @@ def _listed(value: Any, key: str) -> Sequence[Any]:
     if isinstance(value, Mapping) and all(isinstance(row, Mapping) for row in value.values()):
         return [{"source": s, "target": t, "volume": v} for s, row in value.items() for t, v in row.items()]
     records = () if value is None else as_tuple(value, key)
-    fields = (
-        ("source", "target", "volume") if key == "demands" else ("capacity", "fixed_cost", "cost_per_length")
-    )
+    fields = ("source", "target", "volume") if key == "demands" else ("capacity", "fixed_cost", "cost_per_length")
     return [_as_record(record, fields) for record in records]
 
 
@@ -238,9 +230,7 @@ def _resolve(key: Hashable, lookups: Sequence[Mapping[Hashable, Any]]) -> Hashab
     for lookup in lookups:
         name = lookup.get(key, lookup.get(str(key)) if type(key) is int else None)
         if name is _AMBIGUOUS:
-            raise InputError(
-                f"several nodes are called {key!r}. Rename them, or refer to them by an id column"
-            )
+            raise InputError(f"several nodes are called {key!r}. Rename them, or refer to them by an id column")
         if name is not None:
             return name
     raise InputError(f"the node {key!r:.60} is not among the listed nodes")

@@ -14,9 +14,7 @@ from pymoo_resnet.errors import InputError
 from pymoo_resnet.files import write_atomically
 from pymoo_resnet.network.graphs import to_node_link
 from pymoo_resnet.network.model import Network
-from pymoo_resnet.network.names import (
-    name_to_json,
-)
+from pymoo_resnet.network.names import name_to_json
 from pymoo_resnet.network.vocabulary import match_fields
 from pymoo_resnet.network.writers.graphml import graphml_bytes
 from pymoo_resnet.network.writers.records import Record
@@ -102,6 +100,4 @@ def save_network(network_or_design: Network | Design, path: str | os.PathLike[st
             for name, text in folder_tables(data).items():
                 write_atomically(target / name, text)
             return target
-    raise InputError(
-        f"{target}: the suffix must be .json, .graphml or .csv, or absent for a folder of tables"
-    )
+    raise InputError(f"{target}: the suffix must be .json, .graphml or .csv, or absent for a folder of tables")

@@ -25,9 +25,7 @@ def _sites(n_nodes: int, side: float, rng: np.random.Generator) -> list[Node]:
     return [Node(name, pos=tuple(pos)) for name, pos in enumerate(positions.tolist(), start=1)]
 
 
-def _protectable_pairs(
-    network: Network, count: int, rng: np.random.Generator
-) -> list[tuple[Hashable, Hashable]]:
+def _protectable_pairs(network: Network, count: int, rng: np.random.Generator) -> list[tuple[Hashable, Hashable]]:
     """Ordered pairs with two link-disjoint paths, none repeated until all are used."""
     graph = network.to_networkx()
     graph.remove_edges_from(list(nx.bridges(graph)))
@@ -60,9 +58,7 @@ def generate_resilience(n_nodes: int, *, seed: int = 0) -> Network:
     rng = np.random.default_rng(seed)
     sites = _sites(n_nodes, 100 * (whole(n_nodes, "n_nodes", low=3) / 20) ** 0.5, rng)
     ups = rng.choice([0.85, 0.9, 0.95, 0.98], n_nodes, p=[0.15, 0.15, 0.6, 0.1])
-    network = Network(
-        [dataclasses.replace(site, reliability=up) for site, up in zip(sites, ups, strict=True)]
-    )
+    network = Network([dataclasses.replace(site, reliability=up) for site, up in zip(sites, ups, strict=True)])
     links = [
         Link(a, b, cost=100 + 10 * network.distance(a, b), reliability=0.9)
         for a, b in itertools.combinations(network.index, 2)
@@ -82,9 +78,7 @@ def generate_scndp(sites: int | Network, n_demands: int | None = None, *, seed: 
         How many random pairs send 5 packets/s, where there are no demands yet. By default, all pairs.
     """
     rng = np.random.default_rng(seed)
-    network = (
-        sites if isinstance(sites, Network) else Network(_sites(sites, 1000, rng), name=f"scndp-{sites}")
-    )
+    network = sites if isinstance(sites, Network) else Network(_sites(sites, 1000, rng), name=f"scndp-{sites}")
     demands = list(network.demands)
     if not demands:
         pairs = list(itertools.combinations(network.index, 2))

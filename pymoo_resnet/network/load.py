@@ -59,11 +59,7 @@ def _read(path: Path, encoding: str | None, decimal: str | None) -> Draft:
 
 
 def load_network(
-    source: NetworkSource,
-    *,
-    coordinates: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    source: NetworkSource, *, coordinates: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> Network:
     """Read a network from a file, a folder of tables, a name or a networkx graph.
 

@@ -43,9 +43,7 @@ class Network:
     notes: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for group, kind in dict(
-            nodes=Node, links=Link, demands=Demand, link_types=LinkType, notes=str
-        ).items():
+        for group, kind in dict(nodes=Node, links=Link, demands=Demand, link_types=LinkType, notes=str).items():
             object.__setattr__(self, group, tuple(getattr(self, group)))
             for part in getattr(self, group):
                 if not isinstance(part, kind):

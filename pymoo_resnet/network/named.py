@@ -70,9 +70,7 @@ def _topohub(name: str) -> Network:
     names = {node["id"]: node["name" if labelled else "id"] for node in data["nodes"]}
     # topohub measures drawings as if they were in degrees too, so its lengths hold for real maps only.
     on_globe = all(abs(x) <= 180 and abs(y) <= 90 for x, y in (node["pos"] for node in data["nodes"]))
-    is_drawing = name.startswith("gabriel/") or all(
-        c == int(c) for node in data["nodes"] for c in node["pos"]
-    )
+    is_drawing = name.startswith("gabriel/") or all(c == int(c) for node in data["nodes"] for c in node["pos"])
     geographic = on_globe and not is_drawing
     links = {
         frozenset((e["source"], e["target"])): Link(

@@ -48,11 +48,7 @@ _SYNONYMS = {
         "fixed_cost": "fixedcost setupcost cost price",
         "cost_per_length": "costperlength costperkm variablecost",
     },
-    "network": {
-        "network_name": "networkname",
-        "coordinates": "coordinatesystem",
-        "packet_bits": "packetbits",
-    },
+    "network": {"network_name": "networkname", "coordinates": "coordinatesystem", "packet_bits": "packetbits"},
 }
 _UNIT = re.compile(r"[(\[].*|[ _](km|m|[kmg]?bps|[kmg]?bit/s|eur|usd|deg|pct)$")
 

@@ -35,9 +35,7 @@ class PathDatabase:
         routing = expect(self, problem, RoutesProblem).routing
         if self._built is None or self._built[0] is not problem:
             shape = len(routing.source), self.n_working
-            paths = (
-                np.zeros((*lead, routing.slots), problem.gene) for lead in (shape, (*shape, self.n_backup))
-            )
+            paths = (np.zeros((*lead, routing.slots), problem.gene) for lead in (shape, (*shape, self.n_backup)))
             tables = path_database.Database(*paths, integers(shape[0]), integers(*shape))
             path_database.fill_database(
                 routing, make_finder(routing), tables, streams(np.random.default_rng(self.seed), 1)[0]
@@ -50,9 +48,7 @@ class PathDatabase:
         path_database.look_up(problem.routing, self.tables(problem), X, demands, ids)
         return np.moveaxis(ids, 2, 0)
 
-    def _genes(
-        self, problem: Any, demands: np.ndarray, working: np.ndarray, backup: np.ndarray
-    ) -> np.ndarray:
+    def _genes(self, problem: Any, demands: np.ndarray, working: np.ndarray, backup: np.ndarray) -> np.ndarray:
         tables = self.tables(problem)
         pairs = np.stack([tables.working[demands, working], tables.backup[demands, working, backup]], axis=2)
         return pairs.reshape(len(pairs), -1)
@@ -65,15 +61,11 @@ class CDESampling(Sampling):
         super().__init__()
         self.database = database
 
-    def _do(
-        self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         tables, rng = self.database.tables(problem), np.random.default_rng(random_state)
         demands = np.tile(np.arange(len(tables.working)), (n_samples, 1))
         working = rng.integers(tables.n_working[demands])
-        return self.database._genes(
-            problem, demands, working, rng.integers(tables.n_backup[demands, working])
-        )
+        return self.database._genes(problem, demands, working, rng.integers(tables.n_backup[demands, working]))
 
 
 class CDEMutation(Mutation):
@@ -83,14 +75,8 @@ class CDEMutation(Mutation):
         super().__init__(prob=probability(prob, "prob"))
         self.database = database
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
-        tables, rng, X = (
-            self.database.tables(problem),
-            np.random.default_rng(random_state),
-            problem.genomes(X),
-        )
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
+        tables, rng, X = (self.database.tables(problem), np.random.default_rng(random_state), problem.genomes(X))
 
         def another(ids: np.ndarray, count: np.ndarray) -> np.ndarray:
             return (ids + 1 + rng.integers(np.maximum(count - 1, 1))) % count

@@ -22,8 +22,6 @@ def default_operators(problem: NetworkProblem) -> dict[str, Any]:
     elif isinstance(problem, RoutesProblem):
         chosen = CCESampling(), RouteCrossover(), RouteMutation(), RouteRepair()
     else:
-        raise InputError(
-            f"default_operators takes one of this package's problems, not {type(problem).__name__}"
-        )
+        raise InputError(f"default_operators takes one of this package's problems, not {type(problem).__name__}")
     roles = ("sampling", "crossover", "mutation", "repair", "eliminate_duplicates")
     return dict(zip(roles, (*chosen, GenomeDuplicateElimination()), strict=True))

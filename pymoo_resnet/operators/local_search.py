@@ -45,9 +45,7 @@ class LocalSearch(Mutation):
             pop, inplace = self.mutation.do(problem, pop, inplace, *args, **kwargs), True
         return super().do(problem, pop, inplace, *args, **kwargs)
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         annealer = annealer_for(expect(self, problem, NetworkProblem))
         rng, X = np.random.default_rng(random_state), problem.genomes(X, clip=True)
         rows = np.flatnonzero(rng.random(len(X)) < self.share)
@@ -57,7 +55,7 @@ class LocalSearch(Mutation):
         F, stop = problem.evaluate(starts, return_values_of=["F"]), np.zeros(1, bool)
         effort = min(self.steps * _EFFORT_PER_STEP, annealer.cycle_efforts()[0] * self.steps / 200)
         walks = [
-            Walk(x, annealer.aim(f[None], rng)[0], 0.0, effort, self.steps, stream, stop)
+            Walk(x, annealer.aim(f[None], rng).goal, 0.0, effort, self.steps, stream, stop)
             for x, f, stream in zip(starts, F, streams(rng, len(rows)), strict=True)
         ]
         evals = np.ones(len(rows), dtype=int)

@@ -23,15 +23,10 @@ class CCESampling(Sampling):
     Where the first path blocks every second, Suurballe's method finds the pair.
     """
 
-    def _do(
-        self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         routing = expect(self, problem, RoutesProblem).routing
         X, rngs = np.zeros((n_samples, problem.n_var), problem.gene), streams(random_state, n_samples)
-        share_rows(
-            lambda rows: route_variation.sample_rows(routing, make_finder(routing), X[rows], rngs[rows]),
-            len(X),
-        )
+        share_rows(lambda rows: route_variation.sample_rows(routing, make_finder(routing), X[rows], rngs[rows]), len(X))
         return X
 
 
@@ -41,9 +36,7 @@ class PairCrossover(Crossover):
     def __init__(self, *, prob: float = 0.9) -> None:
         super().__init__(n_parents=2, n_offsprings=2, prob=probability(prob, "prob"))
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         children = expect(self, problem, RoutesProblem).genomes(X.reshape(-1, X.shape[2])).reshape(X.shape)
         self._cross(problem.routing, children, np.random.default_rng(random_state))
         return children
@@ -66,9 +59,7 @@ def _swap_tails(routing: Any, pairs: np.ndarray, matings: Any, rng: np.random.Ge
 
 def _swap_backups(routing: Any, pairs: np.ndarray, matings: Any) -> None:
     parents = pairs[:, matings]
-    children, donors = (
-        np.array(side, order="C").reshape(-1, pairs.shape[2]) for side in (parents, parents[::-1])
-    )
+    children, donors = (np.array(side, order="C").reshape(-1, pairs.shape[2]) for side in (parents, parents[::-1]))
     route_variation.take_backups(routing, make_finder(routing), children, donors)
     pairs[:, matings] = children.reshape(parents.shape)
 
@@ -119,13 +110,9 @@ class RouteMutation(Mutation):
     def __init__(self, *, prob: float = 1.0) -> None:
         super().__init__(prob=probability(prob, "prob"))
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         X, routing = expect(self, problem, RoutesProblem).genomes(X), problem.routing
-        route_variation.mutate_rows(
-            routing, make_finder(routing), X, self._whole_pairs, streams(random_state, len(X))
-        )
+        route_variation.mutate_rows(routing, make_finder(routing), X, self._whole_pairs, streams(random_state, len(X)))
         return X
 
 
@@ -147,8 +134,5 @@ class RouteRepair(Repair):
     def _do(self, problem: Any, X: np.ndarray, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         routing = expect(self, problem, RoutesProblem).routing
         X, rngs = problem.genomes(X, clip=True), streams(random_state, len(X))
-        share_rows(
-            lambda rows: route_variation.repair_rows(routing, make_finder(routing), X[rows], rngs[rows]),
-            len(X),
-        )
+        share_rows(lambda rows: route_variation.repair_rows(routing, make_finder(routing), X[rows], rngs[rows]), len(X))
         return X

@@ -38,9 +38,7 @@ class SPEA2Survival(Survival):
 
 def _truncate(F: np.ndarray, distances: np.ndarray, size: int) -> np.ndarray:
     """Remove the point with the nearest neighbour, ties going to the second nearest and so on, down to `size`."""
-    _, first, point_of, copies = np.unique(
-        F, axis=0, return_index=True, return_inverse=True, return_counts=True
-    )
+    _, first, point_of, copies = np.unique(F, axis=0, return_index=True, return_inverse=True, return_counts=True)
     between = distances[np.ix_(first, first)]
     np.fill_diagonal(between, 0)
     order = between.argsort(axis=1, kind="stable")
@@ -50,9 +48,7 @@ def _truncate(F: np.ndarray, distances: np.ndarray, size: int) -> np.ndarray:
     for _ in range(len(F) - size):
         # Equal points are handled as one: the most repeated has the most neighbours at distance zero.
         most = copies.max()
-        tied = np.flatnonzero(
-            copies == most if most > 1 else (nearest == nearest[copies > 0].min()) & (copies > 0)
-        )
+        tied = np.flatnonzero(copies == most if most > 1 else (nearest == nearest[copies > 0].min()) & (copies > 0))
         if most > 1:
             tied = tied[nearest[tied] == nearest[tied].min()]
         victim = min(tied, key=lambda point: ranked[point].repeat(copies[order[point]]).tolist())

@@ -31,15 +31,11 @@ class EarSampling(Sampling):
         super().__init__()
         self.greed = None if greed is None else probability(greed, "greed")
 
-    def _do(
-        self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         candidates = expect(self, problem, TopologyProblem).candidates
         rng = np.random.default_rng(random_state)
         X = np.empty((n_samples, problem.n_var), problem.gene)
-        greed = (
-            rng.uniform(0.5, 1, n_samples) if self.greed is None else np.full(n_samples, float(self.greed))
-        )
+        greed = rng.uniform(0.5, 1, n_samples) if self.greed is None else np.full(n_samples, float(self.greed))
         topology_build.sample_ears(candidates, make_draft(candidates), X, greed, streams(rng, n_samples))
         return problem.choose_types(X, rng)
 
@@ -50,9 +46,7 @@ class TopologyCrossover(Crossover):
     def __init__(self, *, prob: float = 0.9) -> None:
         super().__init__(n_parents=2, n_offsprings=1, prob=probability(prob, "prob"))
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         candidates = expect(self, problem, TopologyProblem).candidates
         mothers, fathers = problem.genomes(X[0]), problem.genomes(X[1])
         children, rngs = np.empty_like(mothers), streams(random_state, len(mothers))
@@ -83,14 +77,10 @@ class TopologyMutation(Mutation):
     def codes(self) -> np.ndarray:
         return np.array([topology_cycles.MOVES.index(move) for move in self.moves], dtype=np.int64)
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         candidates = expect(self, problem, TopologyProblem).candidates
         X, moves = problem.genomes(X), np.tile(self.codes(), (len(X), 1))
-        topology_cycles.mutate_rows(
-            candidates, make_draft(candidates), X, moves, streams(random_state, len(X))
-        )
+        topology_cycles.mutate_rows(candidates, make_draft(candidates), X, moves, streams(random_state, len(X)))
         return X
 
 

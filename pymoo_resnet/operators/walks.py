@@ -42,9 +42,7 @@ class RandomWalkSampling(Sampling):
         super().__init__()
         self.pool = pool or PathPool()
 
-    def _do(
-        self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         pools, routing = self.pool.paths(problem, random_state), problem.routing
         X = np.zeros((n_samples, problem.n_var), problem.gene)
         path_walks.sample_rows(routing, make_finder(routing), pools, X, streams(random_state, n_samples))
@@ -57,9 +55,7 @@ class RebuildMutation(Mutation):
     def __init__(self, *, prob: float = 1.0) -> None:
         super().__init__(prob=probability(prob, "prob"))
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         X, routing = expect(self, problem, RoutesProblem).genomes(X), problem.routing
         path_walks.rebuild_rows(routing, make_finder(routing), X, streams(random_state, len(X)))
         return X
@@ -72,9 +68,7 @@ class PoolMutation(Mutation):
         super().__init__(prob=probability(prob, "prob"))
         self.pool = pool or PathPool()
 
-    def _do(
-        self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> np.ndarray:
+    def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         pools, routing, X = self.pool.paths(problem, random_state), problem.routing, problem.genomes(X)
         path_walks.replace_rows(routing, make_finder(routing), pools, X, streams(random_state, len(X)))
         return X
@@ -84,6 +78,4 @@ class CommonNodeCrossover(PairCrossover):
     """The third improvement: two corresponding paths swap tails at a node that they share, and lose any cycles."""
 
     def _cross(self, routing: Any, pairs: np.ndarray, rng: np.random.Generator) -> None:
-        path_walks.cross_rows(
-            routing, make_finder(routing), pairs.copy(), pairs, streams(rng, pairs.shape[1])
-        )
+        path_walks.cross_rows(routing, make_finder(routing), pairs.copy(), pairs, streams(rng, pairs.shape[1]))

@@ -55,12 +55,7 @@ class NetworkProblem(Problem):
     def _declare(self, lower: np.ndarray, upper: np.ndarray, *, constrained: bool) -> None:
         """Finish construction. Some algorithms refuse constraints, so declare none that cannot be violated."""
         super().__init__(
-            n_var=len(lower),
-            n_obj=len(self.objectives),
-            n_ieq_constr=int(constrained),
-            xl=lower,
-            xu=upper,
-            vtype=int,
+            n_var=len(lower), n_obj=len(self.objectives), n_ieq_constr=int(constrained), xl=lower, xu=upper, vtype=int
         )
         self._top_gene = int(upper.max())
 
@@ -76,17 +71,13 @@ class NetworkProblem(Problem):
             )
         if X.size and (X.min() < 0 or X.max() > self._top_gene):
             if not clip:
-                raise InputError(
-                    f"genes lie between 0 and {self._top_gene}; the Repair operator mends others"
-                )
+                raise InputError(f"genes lie between 0 and {self._top_gene}; the Repair operator mends others")
             X = X.astype(float).clip(0, self._top_gene)
         return np.array(X, dtype=self.gene, order="C")
 
     def _genome(self, x: Any) -> np.ndarray:
         if x is None:
-            raise InputError(
-                "there is no design to decode: pymoo gives None where a run found nothing feasible"
-            )
+            raise InputError("there is no design to decode: pymoo gives None where a run found nothing feasible")
         X = self.genomes(x)
         if len(X) != 1:
             raise InputError(f"decode takes one design, not {len(X)}: pass one row of X")

@@ -82,9 +82,7 @@ class Design:
             links.append(dataclasses.replace(link, **known))
         nodes = self.network.nodes
         if (default := self.details.get("node_reliability")) is not None:
-            nodes = [
-                dataclasses.replace(n, reliability=default) if n.reliability is None else n for n in nodes
-            ]
+            nodes = [dataclasses.replace(n, reliability=default) if n.reliability is None else n for n in nodes]
         return self.network.replace(nodes=nodes, links=links)
 
     def to_networkx(self) -> nx.Graph:

@@ -64,9 +64,7 @@ def simulated(
     counts, rngs = [0] * len(sizes), streams(rng, len(sizes))
 
     def run(batch: int) -> None:
-        counts[batch] = montecarlo.count_failures(
-            graph, up, montecarlo.make_block(graph), sizes[batch], rngs[batch]
-        )
+        counts[batch] = montecarlo.count_failures(graph, up, montecarlo.make_block(graph), sizes[batch], rngs[batch])
 
     share_tasks(run, len(sizes))
     failures, tail = sum(counts), (1 - confidence) / 2

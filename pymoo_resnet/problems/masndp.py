@@ -54,10 +54,7 @@ class MASNDP(RoutesProblem):
     """
 
     key = "masndp"
-    measures = (
-        Objective("ncost", "NCost (currency)"),
-        Objective("nfail", "NFail (paths through the busiest node)"),
-    )
+    measures = (Objective("ncost", "NCost (currency)"), Objective("nfail", "NFail (paths through the busiest node)"))
     _reported = ("ncost", "nfail")
 
     def __init__(
@@ -95,8 +92,7 @@ class MASNDP(RoutesProblem):
         # A link is as long as its capacity is dear, so that shortest paths are cheap ones.
         price_per_unit = top[:, 1] / np.where(top[:, 0] > 0, top[:, 0], np.inf) + self.tariffs.routing_cost
         self._lay_out(
-            np.where(top[:, 0] > 0, price_per_unit, 10 * price_per_unit.sum() + 1),
-            allow_unprotected=allow_unprotected,
+            np.where(top[:, 0] > 0, price_per_unit, 10 * price_per_unit.sum() + 1), allow_unprotected=allow_unprotected
         )
         self.objectives = self.measures[: 1 if single_objective else 2]
         self._declare_routes(np.where(self.tariffs.period[:, 0] > 0, np.inf, top[:, 0]))
@@ -117,9 +113,7 @@ class MASNDP(RoutesProblem):
             factor = self.network.length(links[i]) if self.options["per_length"] else 1
             tariff: Any = {kind: [(c, price * factor) for c, price in steps] for kind, steps in given.items()}
             links[i] = dataclasses.replace(links[i], **tariff)
-        self.defaults.append(
-            f"{len(bare)} of {len(links)} links have no tariff of their own, and take the one given"
-        )
+        self.defaults.append(f"{len(bare)} of {len(links)} links have no tariff of their own, and take the one given")
         return links
 
     def shortest_pairs(self) -> np.ndarray:

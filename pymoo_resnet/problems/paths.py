@@ -75,12 +75,8 @@ class ResilientPaths(RoutesProblem):
             "disjoint": one_of(disjoint, "disjoint", [None, *DISJOINTNESS]),
             "max_hops": None if max_hops is None else whole(max_hops, "max_hops"),
             "spare_capacity": bool(spare_capacity),
-            "weights": None
-            if weights is None
-            else tuple(number(w, "a weight") for w in as_tuple(weights, "weights")),
-            "link_cost": link_cost
-            if link_cost == "length"
-            else number(link_cost, 'link_cost, unless it is "length",'),
+            "weights": None if weights is None else tuple(number(w, "a weight") for w in as_tuple(weights, "weights")),
+            "link_cost": link_cost if link_cost == "length" else number(link_cost, 'link_cost, unless it is "length",'),
         }
         if weights is not None and (len(options["weights"]) != 3 or not any(options["weights"])):
             raise InputError(f"weights must be three numbers, not all zero, but are {weights!r}")
@@ -88,17 +84,13 @@ class ResilientPaths(RoutesProblem):
         self._require_traffic()
         if local := [demand for demand in self.network.demands if demand.source in demand.destinations]:
             raise InputError(f"the source is the destination in {listing(local)}")
-        self.terms = paths.LinkTerms(
-            self._costs(), np.array([_limit(link) for link in self.network.links], float)
-        )
+        self.terms = paths.LinkTerms(self._costs(), np.array([_limit(link) for link in self.network.links], float))
         self._lay_out(self.terms.cost)
         self._require_wide_paths()
         third = _SPARE if spare_capacity else _SHARING
         self.measures = (_COST, _OVERLAP, third, *([_WEIGHTED] if weights is not None else []))
         constant = [_OVERLAP] * bool(disjoint) + [_SHARING] * (len(self.network.demands) == 1)
-        self.objectives = (
-            (_WEIGHTED,) if weights is not None else tuple(o for o in self.measures if o not in constant)
-        )
+        self.objectives = (_WEIGHTED,) if weights is not None else tuple(o for o in self.measures if o not in constant)
         self._declare_routes(self.terms.capacity)
 
     def _costs(self) -> np.ndarray:
@@ -106,9 +98,7 @@ class ResilientPaths(RoutesProblem):
         if default != "length":
             return fill_in([link.cost for link in links], default, "link_cost", self.defaults)
         self.defaults.append(f"links without a cost cost their length ({flag('link_cost')})")
-        return np.array(
-            [self.network.length(link) if link.cost is None else link.cost for link in links], float
-        )
+        return np.array([self.network.length(link) if link.cost is None else link.cost for link in links], float)
 
     def _require_wide_paths(self) -> None:
         """Join links from the widest down, and test each demand once those wide enough for it are in."""
@@ -128,9 +118,7 @@ class ResilientPaths(RoutesProblem):
         named = super()._name_values(values)
         if weights := self.options["weights"]:
             third = named["spare"] if self.options["spare_capacity"] else -named["sharing"]
-            named["weighted"] = (
-                weights[0] * named["cost"] + weights[1] * named["overlap"] + weights[2] * third
-            )
+            named["weighted"] = weights[0] * named["cost"] + weights[1] * named["overlap"] + weights[2] * third
         return named
 
     def make_ledger(self) -> Ledger:

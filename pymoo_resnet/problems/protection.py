@@ -86,15 +86,11 @@ def exact_pair(routing: Routing, demand: int) -> list[list[int]] | None:
         ([None, risky, group], 0, cap),
     ]
     heights = [next(block for block in blocks if block is not None).shape[0] for blocks, _, _ in rows]
-    low, high = (
-        np.concatenate([np.broadcast_to(r[k], h) for r, h in zip(rows, heights, strict=True)]) for k in (1, 2)
-    )
+    low, high = (np.concatenate([np.broadcast_to(r[k], h) for r, h in zip(rows, heights, strict=True)]) for k in (1, 2))
     allowed = ~is_target[tails] & (heads != source)
     solved = optimize.milp(
         np.r_[np.ones(2 * n_arcs), np.zeros(n_groups)],
-        constraints=optimize.LinearConstraint(
-            sparse.block_array([blocks for blocks, _, _ in rows]), low, high
-        ),
+        constraints=optimize.LinearConstraint(sparse.block_array([blocks for blocks, _, _ in rows]), low, high),
         bounds=optimize.Bounds(0, np.r_[allowed, allowed, np.ones(n_groups)]),
         integrality=1,
     )

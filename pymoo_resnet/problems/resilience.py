@@ -15,12 +15,7 @@ from pymoo_resnet.kernels.threads import share_rows
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.base import Objective, fill_in, flag
 from pymoo_resnet.problems.design import Design, DesignLink
-from pymoo_resnet.problems.estimate import (
-    DEFAULT_LINK_RELIABILITY,
-    DEFAULT_NODE_RELIABILITY,
-    simulated,
-    swept,
-)
+from pymoo_resnet.problems.estimate import DEFAULT_LINK_RELIABILITY, DEFAULT_NODE_RELIABILITY, simulated, swept
 from pymoo_resnet.problems.topology import Pairs, TopologyProblem, as_pairs
 
 _FINAL_SAMPLES = 10  # times `samples`, for a decoded design
@@ -103,10 +98,7 @@ class ResilienceUnderCost(TopologyProblem):
         self.reliability = self._reliabilities()
         self.max_cost = self._cost_limit()
         name = "all-terminal reliability" if all_terminal else "resilience"
-        self.measures = (
-            Objective("cost", "cost (currency)"),
-            Objective("resilience", f"{name} (probability)", True),
-        )
+        self.measures = (Objective("cost", "cost (currency)"), Objective("resilience", f"{name} (probability)", True))
         self.objectives = self.measures[budget is not None :]
         constrained = self.candidates.cost.sum() > self.max_cost
         self._declare(self.candidates.floor, np.ones(len(self.links)), constrained=constrained)
@@ -129,11 +121,7 @@ class ResilienceUnderCost(TopologyProblem):
             option = f"{kind}_reliability"
             return fill_in([part.reliability for part in parts], self.options[option], option, self.defaults)
 
-        nodes = (
-            np.ones(len(self.network.nodes))
-            if self.options["all_terminal"]
-            else of(self.network.nodes, "node")
-        )
+        nodes = np.ones(len(self.network.nodes)) if self.options["all_terminal"] else of(self.network.nodes, "node")
         return frontier.Reliability(nodes, of(self.links, "link"))
 
     def _cost_limit(self) -> float:
@@ -155,9 +143,7 @@ class ResilienceUnderCost(TopologyProblem):
         """The constraint: the excess over the budget or `max_cost`, as a share of it, allowing for rounding."""
         return cost / self.max_cost - (1 + 1e-13) if self.max_cost else cost
 
-    def simulate(
-        self, X: np.ndarray, samples: int, random_state: np.random.Generator | None = None
-    ) -> np.ndarray:
+    def simulate(self, X: np.ndarray, samples: int, random_state: np.random.Generator | None = None) -> np.ndarray:
         """Estimate each row's resilience. Without a generator, a design always gets the same estimate."""
         X, graph = self.genomes(X), self.candidates.graph
         rngs = streams(random_state, len(X)) if random_state else np.zeros((len(X), 1), np.uint64)
@@ -165,9 +151,7 @@ class ResilienceUnderCost(TopologyProblem):
 
         def job(rows: slice) -> None:
             block = montecarlo.make_block(graph)
-            simulate_rows(
-                empty_like(graph), self.reliability, block, X[rows], samples, rngs[rows], values[rows]
-            )
+            simulate_rows(empty_like(graph), self.reliability, block, X[rows], samples, rngs[rows], values[rows])
 
         share_rows(job, len(X))
         return values
@@ -201,10 +185,7 @@ class ResilienceUnderCost(TopologyProblem):
         graph = make_graph(len(self.network.nodes), self.candidates.graph.ends[built])
         up = frontier.Reliability(self.reliability.node, self.reliability.link[built])
         found = swept(graph, up, 4 * self.options["max_states"]) or simulated(
-            graph,
-            up,
-            _FINAL_SAMPLES * self.options["samples"],
-            np.random.default_rng(zlib.crc32(x.tobytes())),
+            graph, up, _FINAL_SAMPLES * self.options["samples"], np.random.default_rng(zlib.crc32(x.tobytes()))
         )
         cost, biconnected = self.inspect(x[None])
         details: dict[str, Any] = {"method": found.method, "failure": found.failure}
@@ -218,9 +199,7 @@ class ResilienceUnderCost(TopologyProblem):
             details["node_reliability"] = self.options["node_reliability"]
         links = tuple(
             DesignLink(link.source, link.target, cost=price, reliability=works, existing=link.existing)
-            for i, price, works in zip(
-                built, self.candidates.cost[built].tolist(), up.link.tolist(), strict=True
-            )
+            for i, price, works in zip(built, self.candidates.cost[built].tolist(), up.link.tolist(), strict=True)
             for link in [self.links[i]]
         )
         objectives = {"cost": float(cost[0]), "resilience": found.value}

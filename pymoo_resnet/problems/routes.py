@@ -34,15 +34,11 @@ class RoutesProblem(NetworkProblem):
 
     gene = routes.GENE
     routing: routes.Routing
-    _reported: Sequence[
-        str
-    ]  # the names of the columns that the evaluation kernel writes after the first three
+    _reported: Sequence[str]  # the names of the columns that the evaluation kernel writes after the first three
 
     def _require_traffic(self) -> None:
         if not self.network.demands:
-            raise InputError(
-                "the network has no demands: add some, or send a volume between all pairs (--all-pairs)"
-            )
+            raise InputError("the network has no demands: add some, or send a volume between all pairs (--all-pairs)")
         if not 1 <= len(self.network.links) <= MAX_LINKS:
             raise InputError(f"routing needs between 1 and {MAX_LINKS} links, not {len(self.network.links)}")
 
@@ -55,10 +51,7 @@ class RoutesProblem(NetworkProblem):
         is_target = np.zeros((len(network.demands), n_nodes), bool)
         for row, demand in zip(is_target, network.demands, strict=True):
             row[[network.index[name] for name in demand.destinations]] = True
-        most, numbers = (
-            min(self.options["max_hops"] or n_nodes, n_nodes - 1),
-            {g: i for i, g in enumerate(groups)},
-        )
+        most, numbers = (min(self.options["max_hops"] or n_nodes, n_nodes - 1), {g: i for i, g in enumerate(groups)})
         risks = [(i, numbers[group]) for i, link in enumerate(network.links) for group in link.risk_groups]
         max_hops = np.array([min(demand.max_hops or most, most) for demand in network.demands])
         self.routing = routes.Routing(
@@ -119,9 +112,7 @@ class RoutesProblem(NetworkProblem):
         paths = routing.fallback.reshape(-1, routing.slots)
         slots = max(_ROOMY_GENOME // len(paths), int(1.5 * np.count_nonzero(paths, axis=1).max()) + 2)
         if slots < routing.slots and self.options["max_hops"] is None:
-            self.defaults.append(
-                f"paths have at most {slots} links, to keep designs small ({flag('max_hops')})"
-            )
+            self.defaults.append(f"paths have at most {slots} links, to keep designs small ({flag('max_hops')})")
             fallback, max_hops = paths[:, :slots].flatten(), np.minimum(routing.max_hops, slots)
             self.routing = routing._replace(slots=slots, fallback=fallback, max_hops=max_hops)
 
@@ -178,13 +169,8 @@ class RoutesProblem(NetworkProblem):
             if used
         )
         objectives = {o.name: float(named[o.name][0]) for o in self.measures}
-        objectives |= {
-            name: int(objectives[name]) for name in ("nfail", "overlap", "sharing") if name in objectives
-        }
-        details = {
-            "density": ledger.density.tolist(),
-            "unprotected": np.flatnonzero(~self.routing.protected).tolist(),
-        }
+        objectives |= {name: int(objectives[name]) for name in ("nfail", "overlap", "sharing") if name in objectives}
+        details = {"density": ledger.density.tolist(), "unprotected": np.flatnonzero(~self.routing.protected).tolist()}
         feasible = bool(values[0, _VERDICT] == routes.SOUND and not values[0, _OVERLOAD])
         return Design(network, objectives, links, self._routes(x), feasible=feasible, details=details)
 
@@ -194,8 +180,7 @@ class RoutesProblem(NetworkProblem):
         def nodes(source: int, genes: np.ndarray) -> tuple[Hashable, ...]:
             links = itertools.takewhile(bool, genes.tolist())
             return tuple(
-                names[n]
-                for n in itertools.accumulate(links, lambda n, g: both_ends[g - 1] - n, initial=source)
+                names[n] for n in itertools.accumulate(links, lambda n, g: both_ends[g - 1] - n, initial=source)
             )
 
         routing = self.routing
@@ -211,11 +196,7 @@ class RoutesProblem(NetworkProblem):
 
     def encode(self, design: Design | nx.Graph | Iterable[Any]) -> np.ndarray:
         """The row of X for a decoded design, its graph, or a (working, backup) pair of node lists a demand."""
-        given = (
-            design.graph.get("routes", ())
-            if isinstance(design, nx.Graph)
-            else getattr(design, "routes", design)
-        )
+        given = design.graph.get("routes", ()) if isinstance(design, nx.Graph) else getattr(design, "routes", design)
         given, demands = as_tuple(given, "the routes"), self.network.demands
         if len(given) != len(demands):
             raise InputError(f"the network has {len(demands)} demands, but {len(given)} routes were given")
@@ -230,26 +211,18 @@ class RoutesProblem(NetworkProblem):
                 if p is not None
             ]
             if len(paths) != 1 + protected:
-                raise InputError(
-                    f"{demand} takes {'a working and a backup path' if protected else 'one path'}"
-                )
+                raise InputError(f"{demand} takes {'a working and a backup path' if protected else 'one path'}")
             for path in paths:
                 links = [numbers.get(frozenset(step), -1) for step in itertools.pairwise(path)]
                 joins = path and path[0] == demand.source and path[-1] in demand.destinations
                 if not joins or -1 in links or len(set(path)) < len(path):
                     raise InputError(f"{list(path)} is not a simple path of the network for {demand}")
                 if len(links) > self.routing.slots:
-                    raise InputError(
-                        f"a path of {demand} has {len(links)} links, over the limit ({flag('max_hops')})"
-                    )
+                    raise InputError(f"a path of {demand} has {len(links)} links, over the limit ({flag('max_hops')})")
                 genes += self._genes(links)
             genes += [] if protected else self._genes([])
         return np.array(genes, dtype=self.gene)
 
 
 def _capacity_terms(capacity: float, load: float) -> dict[str, Any]:
-    return (
-        {}
-        if capacity == np.inf
-        else {"capacity": capacity, "utilisation": load / capacity if capacity else None}
-    )
+    return {} if capacity == np.inf else {"capacity": capacity, "utilisation": load / capacity if capacity else None}

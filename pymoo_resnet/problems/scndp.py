@@ -137,16 +137,12 @@ class SCNDP(TopologyProblem):
         """Refuse traffic that plainly no design carries: one demand, or all that ends at one node."""
         traffic, most = self.traffic, self.traffic.rate.max(axis=1)
         crosses = traffic.source != traffic.target
-        if heavy := [
-            d for d, c in zip(self.network.demands, crosses, strict=True) if c and d.volume >= most.max()
-        ]:
+        if heavy := [d for d, c in zip(self.network.demands, crosses, strict=True) if c and d.volume >= most.max()]:
             raise InputError(
                 f"no design can carry {listing(heavy)}: the largest link type takes under {most.max():g} packets/s"
             )
         n_nodes = len(self.network.nodes)
-        offered = np.bincount(
-            np.r_[traffic.source, traffic.target], np.tile(traffic.volume * crosses, 2), n_nodes
-        )
+        offered = np.bincount(np.r_[traffic.source, traffic.target], np.tile(traffic.volume * crosses, 2), n_nodes)
         room = np.bincount(self.candidates.graph.ends.ravel(), most.repeat(2), n_nodes)
         for node in np.flatnonzero(offered >= room):
             raise InputError(
@@ -211,17 +207,11 @@ class SCNDP(TopologyProblem):
         )
         links = []
         for i in np.flatnonzero(x):
-            link, load, capacity = (
-                self.links[i],
-                max(float(flows.flow[i]), 0.0),
-                float(self._capacity[i, x[i]]),
-            )
+            link, load, capacity = (self.links[i], max(float(flows.flow[i]), 0.0), float(self._capacity[i, x[i]]))
             terms = {"cost": float(traffic.price[i, x[i]]), "utilisation": load * self.packet_bits / capacity}
             whole = int(capacity) if capacity.is_integer() else capacity
             links.append(
-                DesignLink(
-                    link.source, link.target, capacity=whole, load=load, existing=link.existing, **terms
-                )
+                DesignLink(link.source, link.target, capacity=whole, load=load, existing=link.existing, **terms)
             )
         cost, delay = self.objectives_of(values)[0].tolist()
         feasible = bool(self.inspect(x[None])[1][0] and not values[0, 2])

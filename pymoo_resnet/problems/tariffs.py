@@ -42,13 +42,10 @@ def _combinations(modules: Tariff, most_load: float) -> tuple[Tariff, Step]:
             periodic_from = reached if is_other else periodic_from
             for module in modules:
                 heapq.heappush(
-                    waiting,
-                    (price + module[1], capacity - module[0], module != best and (is_other or not reached)),
+                    waiting, (price + module[1], capacity - module[0], module != best and (is_other or not reached))
                 )
         if len(steps) > _MOST_STEPS:
-            raise InputError(
-                f"the modules {modules} have over {_MOST_STEPS:,} useful mixes: round their capacities"
-            )
+            raise InputError(f"the modules {modules} have over {_MOST_STEPS:,} useful mixes: round their capacities")
     return tuple(steps), best
 
 
@@ -74,6 +71,4 @@ def make_tariffs(links: Sequence[Link], most_load: float) -> Tariffs:
         starts.append(len(stairs))
         periods.append(period)
     routing_costs = np.array([link.routing_cost or 0 for link in links], dtype=float)
-    return Tariffs(
-        np.array(starts), np.array(stairs, dtype=float), np.array(periods, dtype=float), routing_costs
-    )
+    return Tariffs(np.array(starts), np.array(stairs, dtype=float), np.array(periods, dtype=float), routing_costs)

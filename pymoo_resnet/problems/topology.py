@@ -28,9 +28,7 @@ def as_pairs(pairs: Any, what: str) -> Any:
     """`pairs` as a tuple, which can be read twice and stored."""
     if pairs is None or (isinstance(pairs, str) and pairs == "all"):
         return pairs
-    listed = tuple(
-        as_tuple(pair, f"each of {what}") for pair in as_tuple(pairs, f'{what}, unless it is "all",')
-    )
+    listed = tuple(as_tuple(pair, f"each of {what}") for pair in as_tuple(pairs, f'{what}, unless it is "all",'))
     for pair in listed:
         if len(pair) != 2:
             raise InputError(f"{what} must be pairs of nodes, not {pair!r}")
@@ -54,15 +52,11 @@ def _candidate_links(network: Network, existing: Any, candidates: Any) -> list[L
 
     if candidates == "all" or (candidates is None and not given):
         if n_nodes * (n_nodes - 1) // 2 > MAX_CANDIDATES:
-            raise InputError(
-                f"every pair of {n_nodes} nodes is over {MAX_CANDIDATES:,} candidates: list fewer"
-            )
+            raise InputError(f"every pair of {n_nodes} nodes is over {MAX_CANDIDATES:,} candidates: list fewer")
         links = named(itertools.combinations(network.index, 2))
     else:
         links = dict(given) if candidates is None else named(candidates)
-    kept = (
-        given if existing == "all" else {k: e for k, e in given.items() if e.existing} | named(existing or ())
-    )
+    kept = given if existing == "all" else {k: e for k, e in given.items() if e.existing} | named(existing or ())
     links.update({pair: dataclasses.replace(link, existing=True) for pair, link in kept.items()})
     return list(links.values())
 
@@ -101,9 +95,7 @@ class TopologyProblem(NetworkProblem):
         return self._links.links
 
     def _lay_out(self, cost: np.ndarray, floor: np.ndarray, n_types: int) -> None:
-        self.candidates = topology.make_candidates(
-            len(self.network.nodes), self._links.ends, cost, floor, n_types
-        )
+        self.candidates = topology.make_candidates(len(self.network.nodes), self._links.ends, cost, floor, n_types)
 
     def genomes(self, X: Any, *, clip: bool = False) -> np.ndarray:
         """As for any problem, but with existing links in place whatever their genes say."""
@@ -152,9 +144,7 @@ class TopologyProblem(NetworkProblem):
         elif isinstance(design, nx.Graph):
             built = [DesignLink(a, b, capacity=capacity) for a, b, capacity in design.edges(data="capacity")]
         else:
-            built = [
-                DesignLink(*pair) for pair in as_pairs(as_tuple(design, "the design"), "the design's links")
-            ]
+            built = [DesignLink(*pair) for pair in as_pairs(as_tuple(design, "the design"), "the design's links")]
         x = self.candidates.floor.copy()
         for link in built:
             ends = [self.network.index.get(end) for end in (link.source, link.target)]

@@ -33,8 +33,7 @@ def _line(**style: Any) -> Line2D:
 def _start(design: Design, ax: Axes | None) -> Map:
     ground = Map(axes_or_new(ax), design.network if design.network.links else design.to_network())
     values = ", ".join(
-        f"{name} {value:,.0f}" if value >= 1e4 else f"{name} {value:.7g}"
-        for name, value in design.objectives.items()
+        f"{name} {value:,.0f}" if value >= 1e4 else f"{name} {value:.7g}" for name, value in design.objectives.items()
     )
     add_title(ground.ax, f"{design.network.name}: {values}" if design.network.name else values)
     return ground
@@ -56,13 +55,9 @@ def plot_network(network: NetworkSource, *, ax: Axes | None = None) -> Axes:
     network = load_network(network)
     ground = Map(axes_or_new(ax), network)
     is_dense = len(network.links) > 4 * len(network.nodes)
-    ground.links(
-        _pairs(network.links), colors="0.85" if is_dense else "0.45", linewidths=0.5 if is_dense else 1.2
-    )
+    ground.links(_pairs(network.links), colors="0.85" if is_dense else "0.45", linewidths=0.5 if is_dense else 1.2)
     _nodes_by_reliability(ground, network)
-    add_title(
-        ground.ax, f"{network.name or 'network'}: {len(network.nodes)} nodes, {len(network.links)} links"
-    )
+    add_title(ground.ax, f"{network.name or 'network'}: {len(network.nodes)} nodes, {len(network.links)} links")
     ground.label_nodes()
     return ground.ax
 
@@ -73,9 +68,7 @@ def _draw_topology(ground: Map, design: Design) -> None:
     ground.links(_pairs(link for link in design.links if not link.existing), colors="C0", linewidths=2)
     _nodes_by_reliability(ground, design.to_network())
     if kept:
-        add_legend(
-            ground.ax, {"existing": _line(color="0.6"), "new": _line(color="C0", linewidth=2)}, **_BELOW
-        )
+        add_legend(ground.ax, {"existing": _line(color="0.6"), "new": _line(color="C0", linewidth=2)}, **_BELOW)
 
 
 def _draw_loads(ground: Map, design: Design) -> None:
@@ -87,11 +80,7 @@ def _draw_loads(ground: Map, design: Design) -> None:
 
     shares = [100 * (link.utilisation or 0) for link in design.links]
     lines = ground.links(
-        _pairs(design.links),
-        array=shares,
-        cmap="plasma_r",
-        norm=Normalize(0, 100),
-        linewidths=width(capacities),
+        _pairs(design.links), array=shares, cmap="plasma_r", norm=Normalize(0, 100), linewidths=width(capacities)
     )
     ground.colour_bar(lines, "utilisation (% of capacity)")
     ground.nodes(color="white")
@@ -113,32 +102,20 @@ def _draw_routes(ground: Map, design: Design) -> None:
     is_few = len(steps) <= _MOST_ROUTES
     band = 6 + 2.2 * len(steps) if is_few else 5
     ground.links(
-        [tuple(link) for link, count in backups.items() if count > 1],
-        colors="#ffe9a0",
-        linewidths=band,
-        zorder=1.1,
+        [tuple(link) for link, count in backups.items() if count > 1], colors="#ffe9a0", linewidths=band, zorder=1.1
     )
     ground.links(overlap, colors="#ffb3b3", linewidths=0.7 * band, zorder=1.2)
     legend = {}
     for i, (demand, (working, backup)) in enumerate(zip(design.network.demands, steps, strict=True)):
-        colour, shift = (
-            (f"C{(0, 2, 4, 5, 9, 6)[i]}", 0.45 * (2 * i - len(steps) + 0.5)) if is_few else ("C0", -0.15)
-        )
+        colour, shift = (f"C{(0, 2, 4, 5, 9, 6)[i]}", 0.45 * (2 * i - len(steps) + 0.5)) if is_few else ("C0", -0.15)
         ground.links(working, shift, colors=colour, linewidths=1.8 if is_few else 0.8)
         ground.links(
-            backup,
-            shift + (0.45 if is_few else 0.3),
-            colors=colour,
-            linewidths=1.4 if is_few else 0.6,
-            linestyles="--",
+            backup, shift + (0.45 if is_few else 0.3), colors=colour, linewidths=1.4 if is_few else 0.6, linestyles="--"
         )
         if is_few:
             legend[f"{i + 1}: {demand.source} to {demand.target}"] = _line(color=colour)
     legend |= {"working": _line(color="0.3"), "backup": _line(color="0.3", linestyle="--")}
-    legend |= {
-        "shared by backups": _line(color="#ffe9a0", linewidth=7),
-        "overlap": _line(color="#ffb3b3", linewidth=7),
-    }
+    legend |= {"shared by backups": _line(color="#ffe9a0", linewidth=7), "overlap": _line(color="#ffb3b3", linewidth=7)}
     ground.nodes(color="white")
     add_legend(ground.ax, legend, **_BELOW)
 
@@ -152,9 +129,7 @@ def plot_design(design: Design, *, ax: Axes | None = None) -> Axes:
     ground = _start(design, ax)
     if len(design.network.links) <= 4 * len(design.network.nodes):
         ground.links(_pairs(design.network.links), colors="0.85", linewidths=0.7, zorder=1)
-    draw = (
-        _draw_routes if "overlap" in design.objectives else _draw_loads if design.routes else _draw_topology
-    )
+    draw = _draw_routes if "overlap" in design.objectives else _draw_loads if design.routes else _draw_topology
     draw(ground, design)
     ground.label_nodes()
     return ground.ax
@@ -168,7 +143,5 @@ def plot_density(design: Design, *, ax: Axes | None = None) -> Axes:
     ground.links(_pairs(design.links), colors="0.6", linewidths=1)
     dots = ground.nodes(c=density, cmap="YlOrRd", norm=Normalize(0, max(1, *density)))
     ground.colour_bar(dots, "paths through the node", ticks=MaxNLocator(integer=True))
-    ground.label_nodes(
-        {name: f": {count}" for name, count in zip(design.network.index, density, strict=True)}
-    )
+    ground.label_nodes({name: f": {count}" for name, count in zip(design.network.index, density, strict=True)})
     return ground.ax

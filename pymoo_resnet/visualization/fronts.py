@@ -33,20 +33,13 @@ def plot_front(results: Any, *, ax: Axes | None = None) -> Axes:
     if len({result.kind for result in named.values()}) != 1:
         raise InputError("fronts can be drawn together only if they are of one kind of problem")
     ax, first, handles = axes_or_new(ax), next(iter(named.values())), {}
-    x, y, colour = (
-        (*first.measures[:2], None) if len(first.measures) == 2 else (first.measures[i] for i in (0, 2, 1))
-    )
+    x, y, colour = (*first.measures[:2], None) if len(first.measures) == 2 else (first.measures[i] for i in (0, 2, 1))
     assert x and y
-    if y.name == "resilience" and all(
-        0 < d.details.get("failure", 1) < 0.1 for r in named.values() for d in r.designs
-    ):
+    if y.name == "resilience" and all(0 < d.details.get("failure", 1) < 0.1 for r in named.values() for d in r.designs):
         y = _FAILURE
     top = max(1, *(_values(result, colour).max(initial=0) for result in named.values())) if colour else 0
     for i, (name, result) in enumerate(named.items()):
-        style: dict[str, Any] = {
-            "marker": _MARKERS[i % len(_MARKERS)],
-            "s": 45 if len(result.designs) < 60 else 10,
-        }
+        style: dict[str, Any] = {"marker": _MARKERS[i % len(_MARKERS)], "s": 45 if len(result.designs) < 60 else 10}
         style |= (
             {"c": _values(result, colour), "vmin": 0, "vmax": top, "edgecolors": "0.3", "linewidths": 0.4}
             if colour
@@ -54,9 +47,7 @@ def plot_front(results: Any, *, ax: Axes | None = None) -> Axes:
         )
         handles[name] = ax.scatter(_values(result, x), _values(result, y), zorder=3, **style)
         if not colour:
-            ax.step(
-                _values(result, x), _values(result, y), where="post", color=f"C{i}", linewidth=0.8, alpha=0.6
-            )
+            ax.step(_values(result, x), _values(result, y), where="post", color=f"C{i}", linewidth=0.8, alpha=0.6)
     if colour:
         ax.figure.colorbar(handles[name], ax=ax, label=colour.label, ticks=MaxNLocator(integer=True))
     label_objectives(ax, x, y)

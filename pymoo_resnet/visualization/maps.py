@@ -26,9 +26,7 @@ class Map:
         self.points = np.array([self.pos[name] for name in network.index])
         self._segments: list[np.ndarray] = []
         is_geographic = network.coordinates == "geographic" and bool(known)
-        ax.set_aspect(
-            1 / max(0.2, math.cos(math.radians(self.points[:, 1].mean()))) if is_geographic else 1, "datalim"
-        )
+        ax.set_aspect(1 / max(0.2, math.cos(math.radians(self.points[:, 1].mean()))) if is_geographic else 1, "datalim")
         ax.set(
             xlabel="longitude (°)" if is_geographic else "x (length)",
             ylabel="latitude (°)" if is_geographic else "y (length)",
@@ -43,14 +41,10 @@ class Map:
         segments = np.array([[self.pos[a], self.pos[b]] for a, b in pairs]).reshape(-1, 2, 2)
         self._segments.append(segments)
         along = np.diff(segments, axis=1)
-        along *= np.where(
-            along[..., :1] + 1e-9 * along[..., 1:] < 0, -1, 1
-        )  # the same side, whichever way a path runs
+        along *= np.where(along[..., :1] + 1e-9 * along[..., 1:] < 0, -1, 1)  # the same side, whichever way a path runs
         normal = along[..., ::-1] * [-1, 1] / np.maximum(np.linalg.norm(along, axis=2, keepdims=True), 1e-12)
         lines = LineCollection(
-            list(segments + normal * shift * np.ptp(self.points, axis=0).max() / 100),
-            capstyle="round",
-            **style,
+            list(segments + normal * shift * np.ptp(self.points, axis=0).max() / 100), capstyle="round", **style
         )
         self.ax.add_collection(lines)
         return lines

@@ -15,9 +15,7 @@ from pymoo_resnet.visualization.canvas import add_legend, add_title, axes_or_new
 
 
 def _runs_by_algorithm(study: Study, problem: str | None) -> tuple[str, dict[str, list[Run]]]:
-    problem = one_of(
-        next(iter(study.objectives)) if problem is None else problem, "problem", study.objectives
-    )
+    problem = one_of(next(iter(study.objectives)) if problem is None else problem, "problem", study.objectives)
     grouped = defaultdict(list)
     for (name, algorithm, _), run in study.runs.items():
         if name == problem:
@@ -37,9 +35,7 @@ def plot_anytime(study: Study, problem: str | None = None, *, ax: Axes | None = 
         moments = [np.array([moment[column] for moment in run.history]) for run in runs]
         grid = np.unique([*np.concatenate(moments), study.limit[1]])
         curves = [
-            np.array([0, *(scale.hypervolume(moment.F) for moment in run.history)])[
-                times.searchsorted(grid, "right")
-            ]
+            np.array([0, *(scale.hypervolume(moment.F) for moment in run.history)])[times.searchsorted(grid, "right")]
             for run, times in zip(runs, moments, strict=True)
         ]
         low, median, high = np.quantile(curves, [0.25, 0.5, 0.75], axis=0)

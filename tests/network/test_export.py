@@ -72,9 +72,7 @@ def test_awkward_names_read_back_unchanged(name, tmp_path):
 
 
 def test_no_cell_is_a_formula_and_numbers_stay_numbers():
-    text = csv_text(
-        ["=h"], [["=1"], ["+1"], ["-a"], ["@a"], ["\t1"], [" =1"], [-1], [np.float64(-2.5)], ["-3"]]
-    )
+    text = csv_text(["=h"], [["=1"], ["+1"], ["-a"], ["@a"], ["\t1"], [" =1"], [-1], [np.float64(-2.5)], ["-3"]])
     cells = [cell for (cell,) in csv.reader(text.splitlines())]
     assert cells == ["'=h", "'=1", "'+1", "'-a", "'@a", "'\t1", "' =1", "-1", "-2.5", "-3"]
 
@@ -105,9 +103,7 @@ def test_networkx_reads_a_designs_values(design, tmp_path):
 
 
 def test_a_designs_folder_has_loads_and_routes(design, tmp_path):
-    tables = {
-        path.stem: path.read_text("utf-8-sig").split() for path in save_network(design, tmp_path).iterdir()
-    }
+    tables = {path.stem: path.read_text("utf-8-sig").split() for path in save_network(design, tmp_path).iterdir()}
     assert tables["links"] == ["source,target,capacity,load,design_cost,utilisation", "a,'=b,10,4,99.5,0.4"]
     assert tables["routes"] == ["demand,working", "1,a|=b"]
     assert tables["objectives"] == ["cost", "99.5"]

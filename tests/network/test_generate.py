@@ -4,13 +4,7 @@ import networkx as nx
 import pytest
 
 from pymoo_resnet import InputError, load_network
-from pymoo_resnet.network import (
-    generate_masndp,
-    generate_mesh,
-    generate_paths,
-    generate_resilience,
-    generate_scndp,
-)
+from pymoo_resnet.network import generate_masndp, generate_mesh, generate_paths, generate_resilience, generate_scndp
 
 
 @pytest.mark.parametrize(

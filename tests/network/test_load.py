@@ -77,9 +77,7 @@ def test_gml_with_the_oddities_of_the_zoo(read, noted):
     network = read("s.gml", GML)
     nodes = [Node("R&D", pos=(1.5, -2)), Node("R&D (2)")]
     assert network == Network(nodes, [Link("R&D", "R&D (2)")], name="Pair", coordinates="geographic")
-    assert all(
-        noted(network, rule) for rule in ("repeat a label", "parallel", "self-loops", "no coordinates")
-    )
+    assert all(noted(network, rule) for rule in ("repeat a label", "parallel", "self-loops", "no coordinates"))
 
 
 def test_gml_from_networkx_keeps_demands_on_their_nodes(tmp_path):
@@ -131,11 +129,7 @@ def test_a_garbled_file_gives_our_error_or_a_network(name, content, read, edits)
         ("s.graphml", GRAPHML.replace('key="k"', 'key="z"'), "line 3: the data key 'z'"),
         ("s.xml", "<html/>", "not <html>"),
         ("s.json", '{"nodes": [], "nodes": []}', "'nodes' twice"),
-        (
-            "s.xml",
-            '<!DOCTYPE network [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><network>&b;</network>',
-            "entities",
-        ),
+        ("s.xml", '<!DOCTYPE network [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><network>&b;</network>', "entities"),
         ("s.xml", "<a>" * 100, "limit of 64 levels"),
         ("s.gml", "graph [ " * 100, "limit of 64 levels"),
         ("s.json", "[" * 100 + "]" * 100, "limit of 64 levels"),

@@ -62,20 +62,14 @@ def test_a_doubtful_code_page_is_reported_and_can_be_named(read, noted):
 
 def test_an_ambiguous_number_needs_the_decimal_mark(read):
     content = "from;to;cost\na;b;1,250\n"
-    with pytest.raises(
-        InputError, match=r"links.csv, line 2: cost '1,250' could be 1.250 or 1250.*--decimal"
-    ):
+    with pytest.raises(InputError, match=r"links.csv, line 2: cost '1,250' could be 1.250 or 1250.*--decimal"):
         read("links.csv", content)
     assert [read("links.csv", content, decimal=mark).links[0].cost for mark in ",."] == [1.25, 1250]
 
 
 def test_names_are_numbers_only_if_all_are(read):
     assert list(read("links.csv", "from,to\n1,2\n").index) == [1, 2]
-    assert list(read("links.csv", "from,to\n7,007\n's-Hertogenbosch,7\n").index) == [
-        "7",
-        "007",
-        "'s-Hertogenbosch",
-    ]
+    assert list(read("links.csv", "from,to\n7,007\n's-Hertogenbosch,7\n").index) == ["7", "007", "'s-Hertogenbosch"]
 
 
 def test_names_that_differ_only_in_case_are_reported(read, noted):

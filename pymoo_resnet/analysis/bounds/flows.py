@@ -32,10 +32,7 @@ def add_flows(program: Program, routing: Routing, *, exact: bool) -> np.ndarray:
     supply = np.repeat((np.arange(n_nodes) == routing.source[:, None])[:, None] * 2 / roles, roles, axis=1)
     free = np.where(is_target[:, None], np.inf, 0)
     program.require(
-        (path * n_nodes + tails, flow, 1),
-        (path * n_nodes + heads, flow, -1),
-        low=supply - free,
-        high=supply + free,
+        (path * n_nodes + tails, flow, 1), (path * n_nodes + heads, flow, -1), low=supply - free, high=supply + free
     )
     program.require((path // roles * n_links + np.arange(n_links)[:, None], flow, 1), high=1)
     if routing.rules & NODE_DISJOINT:
@@ -49,11 +46,7 @@ def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
     """Follow the `chosen` arcs of an exact model from each source, and drop any loops."""
     (tails, heads), x = arc_ends(routing), np.zeros_like(routing.fallback).reshape(-1, 2, routing.slots)
     for demand, role in np.ndindex(*chosen.shape[:2]):
-        arcs, nodes, genes = (
-            list(zip(*np.nonzero(chosen[demand, role]), strict=True)),
-            [routing.source[demand]],
-            [],
-        )
+        arcs, nodes, genes = (list(zip(*np.nonzero(chosen[demand, role]), strict=True)), [routing.source[demand]], [])
         while not routing.is_target[demand, nodes[-1]]:
             arcs.remove(arc := next(arc for arc in arcs if tails[arc] == nodes[-1]))
             nodes, genes = [*nodes, heads[arc]], [*genes, arc[0] + 1]
@@ -66,9 +59,7 @@ def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
 def distances(routing: Routing, weight: np.ndarray) -> np.ndarray:
     """From each demand's source to its nearest target."""
     n_nodes, (sources, row) = len(routing.graph.degree), np.unique(routing.source, return_inverse=True)
-    matrix = sparse.csr_array(
-        (weight + 1e-300, tuple(routing.graph.ends.T.astype(np.int32))), shape=(n_nodes, n_nodes)
+    matrix = sparse.csr_array((weight + 1e-300, tuple(routing.graph.ends.T.astype(np.int32))), shape=(n_nodes, n_nodes))
+    return np.where(routing.is_target, csgraph.dijkstra(matrix, directed=False, indices=sources)[row], np.inf).min(
+        axis=1
     )
-    return np.where(
-        routing.is_target, csgraph.dijkstra(matrix, directed=False, indices=sources)[row], np.inf
-    ).min(axis=1)

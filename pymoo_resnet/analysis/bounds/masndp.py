@@ -15,9 +15,7 @@ from pymoo_resnet.problems import MASNDP
 _MOST_CUTS = 400
 
 
-def _add_capacity(
-    program: Program, problem: MASNDP
-) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
+def _add_capacity(program: Program, problem: MASNDP) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
     """Variables for what each link buys, with their costs: whether it is used, and (variables, capacities)."""
     tariffs, bought = problem.tariffs, []
     used = program.variables(len(problem.priced_links))
@@ -44,23 +42,13 @@ def _cuts(problem: MASNDP) -> list[np.ndarray]:
     graph, sets = nx.Graph(problem.network.ends.tolist()), list[frozenset[int]]()
     layer = {frozenset([node]) for node in graph}
     while layer and len(layer) < 20 * _MOST_CUTS and 2 * len(next(iter(layer))) <= len(graph):
-        sets += [
-            inside
-            for inside in sorted(layer, key=sorted)
-            if nx.is_connected(graph.subgraph(set(graph) - inside))
-        ]
+        sets += [inside for inside in sorted(layer, key=sorted) if nx.is_connected(graph.subgraph(set(graph) - inside))]
         layer = {
-            inside | {other}
-            for inside in layer
-            for node in inside
-            for other in graph[node]
-            if other not in inside
+            inside | {other} for inside in layer for node in inside for other in graph[node] if other not in inside
         }
     masks = [np.isin(np.arange(len(problem.network.nodes)), list(inside)) for inside in sets]
     # Cuts of few links give the strongest inequalities.
-    return sorted(masks, key=lambda mask: np.count_nonzero(mask[problem.network.ends].sum(axis=1) == 1))[
-        :_MOST_CUTS
-    ]
+    return sorted(masks, key=lambda mask: np.count_nonzero(mask[problem.network.ends].sum(axis=1) == 1))[:_MOST_CUTS]
 
 
 def _add_cut_sets(program: Program, problem: MASNDP, bought: list) -> None:
@@ -88,22 +76,15 @@ def _add_cut_sets(program: Program, problem: MASNDP, bought: list) -> None:
             program.require(*terms, low=volume * (2 if left_out is None else 1))
 
 
-def _model(
-    problem: MASNDP,
-    *,
-    exact: bool,
-    objective: str = "ncost",
-    most_nfail: float = math.inf,
-    cut_sets: bool = True,
+def formulate(
+    problem: MASNDP, *, exact: bool, objective: str = "ncost", most_nfail: float = math.inf, cut_sets: bool = True
 ) -> tuple[Program, np.ndarray]:
     program, routing = Program(), problem.routing
     flow, (used, bought) = flows.add_flows(program, routing, exact=exact), _add_capacity(program, problem)
     link, demand = np.arange(len(used))[:, None], np.arange(len(flow)).reshape(-1, 1, 1, 1)
     volume = routing.volume[demand]
     program.require(
-        (link, flow, volume),
-        *((i, variables, -sizes) for i, (variables, sizes, _) in enumerate(bought)),
-        high=0,
+        (link, flow, volume), *((i, variables, -sizes) for i, (variables, sizes, _) in enumerate(bought)), high=0
     )
     rows = demand * len(used) + link
     program.require((rows, flow, 1), (rows, used[link], -1), high=0)
@@ -122,7 +103,7 @@ def _model(
 
 
 def _optimum(problem: MASNDP, deadline: float, **model: object) -> tuple[float, np.ndarray | None]:
-    program, flow = _model(problem, exact=True, **model)
+    program, flow = formulate(problem, exact=True, **model)
     solved = program.solve(deadline)
     found = solved.values is not None and solved.is_optimal
     return solved.lower, flows.genome_of(problem.routing, solved.values[flow] > 0.5) if found else None
@@ -133,13 +114,11 @@ def least_ncost(problem: MASNDP, deadline: float) -> tuple[float, np.ndarray | N
     tariffs, unit_price = problem.tariffs, []
     for i, (first, last) in enumerate(itertools.pairwise(tariffs.start)):
         steps = np.vstack([tariffs.stairs[first:last], tariffs.period[i]])
-        unit_price.append(
-            min((price / size for size, price in steps if size), default=0) + tariffs.routing_cost[i]
-        )
+        unit_price.append(min((price / size for size, price in steps if size), default=0) + tariffs.routing_cost[i])
     lower = 2 * float(problem.routing.volume @ flows.distances(problem.routing, np.array(unit_price)))
     if not flows.fits(problem.routing):
         return lower, None
-    lower = max(lower, _model(problem, exact=False)[0].solve(deadline).lower)
+    lower = max(lower, formulate(problem, exact=False)[0].solve(deadline).lower)
     exact, x = _optimum(problem, deadline) if time.time() < deadline else (lower, None)
     return max(lower, exact), x
 
@@ -148,18 +127,14 @@ def least_nfail(problem: MASNDP, deadline: float) -> tuple[float, np.ndarray | N
     """As `least_ncost`. Without a solver, the fewest transits that the demands need, spread over all nodes."""
     hops = flows.distances(problem.routing, np.ones(len(problem.network.links)))
     lower, x = _optimum(problem, deadline, objective="nfail") if flows.fits(problem.routing) else (0.0, None)
-    return float(
-        np.ceil(max(lower, np.maximum(hops - 1, 0).sum() / len(problem.network.nodes)) - 1e-6)
-    ) + 0.0, x
+    return float(np.ceil(max(lower, np.maximum(hops - 1, 0).sum() / len(problem.network.nodes)) - 1e-6)) + 0.0, x
 
 
 def masndp_front(problem: MASNDP, deadline: float) -> list[np.ndarray]:
     """The cheapest design, then the cheapest with a lower NFail than that, and so on."""
     front, most = list[np.ndarray](), math.inf
     while most >= 0 and not (front and problem.n_obj == 1):
-        lower, x = (
-            _optimum(problem, deadline, most_nfail=most) if flows.fits(problem.routing) else (0.0, None)
-        )
+        lower, x = _optimum(problem, deadline, most_nfail=most) if flows.fits(problem.routing) else (0.0, None)
         if lower == math.inf:
             break
         if x is None:

@@ -22,9 +22,7 @@ def least_disjoint_cost(problem: ResilientPaths, deadline: float) -> tuple[float
         # One row a link sums the backups. One a link and demand takes their largest.
         group = np.arange(len(volume))[:, None, None] * (problem.options["backup"] == "largest")
         rows = group * len(cost) + link
-        program.require(
-            (rows, flow[:, 1], volume), (np.unique(rows).reshape(-1, len(cost), 1), reserve, -1), high=0
-        )
+        program.require((rows, flow[:, 1], volume), (np.unique(rows).reshape(-1, len(cost), 1), reserve, -1), high=0)
         program.require((link, flow[:, 0], volume), (link, reserve, 1), high=capacity)
     solved = program.solve(deadline)
     found = solved.values is not None and solved.is_optimal

@@ -41,18 +41,14 @@ class Program:
             variables.size, variables.ravel(), np.broadcast_to(cost, variables.shape).astype(float).ravel()
         )
 
-    def require(
-        self, *terms: tuple[Any, np.ndarray, Any], low: Any = -math.inf, high: Any = math.inf
-    ) -> None:
+    def require(self, *terms: tuple[Any, np.ndarray, Any], low: Any = -math.inf, high: Any = math.inf) -> None:
         """Add rows. A term is (row, variable, coefficient), broadcast together, with rows numbered from 0."""
         rows, columns, values = (
             np.concatenate(parts)
             for parts in zip(*([a.ravel() for a in np.broadcast_arrays(*t)] for t in terms), strict=True)
         )
         count = max(int(rows.max(initial=0)) + 1, np.size(low), np.size(high))
-        matrix = sparse.csr_array(
-            (values.astype(float), (rows, columns)), shape=(count, self._highs.getNumCol())
-        )
+        matrix = sparse.csr_array((values.astype(float), (rows, columns)), shape=(count, self._highs.getNumCol()))
         matrix.eliminate_zeros()
         limits = (np.broadcast_to(np.ravel(limit), count).astype(float) for limit in (low, high))
         self._highs.addRows(count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)

@@ -26,9 +26,7 @@ def on_this_machine(tasks: Sequence[Task], n_jobs: int) -> Outcomes:
             for key, outcome in map(perform, tasks) if n_jobs == 1 else in_processes(list(waiting.values())):
                 del waiting[key]
                 yield key, outcome
-        except (
-            BrokenExecutor
-        ):  # a process died: make the runs that may have been in flight alone, to see whose it was
+        except BrokenExecutor:  # a process died: make the runs that may have been in flight alone, to see whose it was
             for key in list(waiting)[: 2 * n_jobs]:
                 try:
                     yield from in_processes([waiting.pop(key)])
@@ -44,9 +42,7 @@ def on_dask(tasks: Sequence[Task], client: Any) -> Outcomes:
         raise InputError('a cluster needs the extra "dask": install the project as ".[dask]"') from error
     try:
         connection = (
-            distributed.Client(client, set_as_default=False)
-            if isinstance(client, str)
-            else nullcontext(client)
+            distributed.Client(client, set_as_default=False) if isinstance(client, str) else nullcontext(client)
         )
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler at {client}: {error}") from error

@@ -92,10 +92,7 @@ def compare(
         for name, choice in algorithms.items():
             try:
                 algorithm = running.as_algorithm(choice, problem)
-                pair_key, payload = (
-                    fingerprint(problem_key, algorithm),
-                    cloudpickle.dumps((problem, algorithm)),
-                )
+                pair_key, payload = (fingerprint(problem_key, algorithm), cloudpickle.dumps((problem, algorithm)))
             except Exception as error:  # an algorithm that does not suit one problem must not stop the rest
                 failures |= {(problem_name, name, seed): f"{type(error).__name__}: {error}" for seed in seeds}
                 continue
@@ -109,28 +106,18 @@ def compare(
         ended = {label: outcomes[key] for label, key in keys.items() if key in outcomes}
         runs = {label: run for label, run in ended.items() if isinstance(run, Run)}
         failed = failures | {label: reason for label, reason in ended.items() if isinstance(reason, str)}
-        study = Study(
-            limit, {name: tuple(problem.objectives) for name, problem in problems.items()}, runs, failed
-        )
+        study = Study(limit, {name: tuple(problem.objectives) for name, problem in problems.items()}, runs, failed)
         if folder:
-            defaults = {
-                name: [*problem.network.notes, *problem.defaults] for name, problem in problems.items()
-            }
-            write_index(
-                folder, study, keys, {"threads": threads, "versions": versions(), "defaults": defaults}
-            )
+            defaults = {name: [*problem.network.notes, *problem.defaults] for name, problem in problems.items()}
+            write_index(folder, study, keys, {"threads": threads, "versions": versions(), "defaults": defaults})
         return study
 
     if folder:
         outcomes |= {key: run for key in tasks if (run := read_run(run_path(folder, key)))}
         so_far()
     waiting = [task for key, task in tasks.items() if key not in outcomes]
-    ending = (
-        backends.on_this_machine(waiting, n_jobs) if client is None else backends.on_dask(waiting, client)
-    )
-    for key, outcome in tqdm(
-        ending, "runs", len(tasks), initial=len(outcomes), disable=not progress, unit="run"
-    ):
+    ending = backends.on_this_machine(waiting, n_jobs) if client is None else backends.on_dask(waiting, client)
+    for key, outcome in tqdm(ending, "runs", len(tasks), initial=len(outcomes), disable=not progress, unit="run"):
         outcomes[key] = outcome
         if folder and isinstance(outcome, Run):
             outcome.save(run_path(folder, key))

@@ -13,15 +13,7 @@ from typing import Any
 import numpy as np
 
 _LIBRARIES = {"pymoo_resnet", "pymoo", "numpy", "scipy", "numba", "networkx", *sys.stdlib_module_names}
-_BOOKKEEPING = {
-    "__dict__",
-    "__weakref__",
-    "__doc__",
-    "__module__",
-    "__slotnames__",
-    "__firstlineno__",
-    "_abc_impl",
-}
+_BOOKKEEPING = {"__dict__", "__weakref__", "__doc__", "__module__", "__slotnames__", "__firstlineno__", "_abc_impl"}
 
 
 def fingerprint(*things: Any) -> str:
@@ -38,9 +30,7 @@ def _describe(thing: Any, open_ids: dict[int, int]) -> str:
     open_ids[id(thing)] = len(open_ids)
     texts = [_describe(part, open_ids) for part in _parts(thing)]
     del open_ids[id(thing)]
-    return (
-        f"{type(thing).__name__}({','.join(sorted(texts) if isinstance(thing, set | frozenset) else texts)})"
-    )
+    return f"{type(thing).__name__}({','.join(sorted(texts) if isinstance(thing, set | frozenset) else texts)})"
 
 
 def _parts(thing: Any) -> Any:
@@ -69,14 +59,10 @@ def _parts(thing: Any) -> Any:
             return _definition(thing)
     kind = type(thing)
     if not hasattr(thing, "__dict__"):
-        slots = [
-            getattr(thing, name, None) for base in kind.__mro__ for name in getattr(base, "__slots__", ())
-        ]
+        slots = [getattr(thing, name, None) for base in kind.__mro__ for name in getattr(base, "__slots__", ())]
         return [kind, slots or repr(thing).partition(" at 0x")[0]]
     settings = (
-        item
-        for item in vars(thing).items()
-        if not isinstance(getattr(kind, item[0], None), functools.cached_property)
+        item for item in vars(thing).items() if not isinstance(getattr(kind, item[0], None), functools.cached_property)
     )
     return [kind, *sorted(settings, key=lambda item: item[0])]
 
@@ -87,18 +73,10 @@ def _definition(thing: Any) -> list[Any]:
     if str(thing.__module__).partition(".")[0] in _LIBRARIES:
         return [thing.__module__, thing.__qualname__, closure]
     if is_class:
-        return [
-            thing.__qualname__,
-            thing.__bases__,
-            {k: v for k, v in vars(thing).items() if k not in _BOOKKEEPING},
-        ]
-    used = {
-        name: thing.__globals__[name] for name in sorted(_names(thing.__code__)) if name in thing.__globals__
-    }
+        return [thing.__qualname__, thing.__bases__, {k: v for k, v in vars(thing).items() if k not in _BOOKKEEPING}]
+    used = {name: thing.__globals__[name] for name in sorted(_names(thing.__code__)) if name in thing.__globals__}
     return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, closure, used]
 
 
 def _names(code: types.CodeType) -> set[str]:
-    return set(code.co_names).union(
-        *(_names(const) for const in code.co_consts if isinstance(const, types.CodeType))
-    )
+    return set(code.co_names).union(*(_names(const) for const in code.co_consts if isinstance(const, types.CodeType)))

@@ -36,9 +36,7 @@ class Scale:
     def normalise(self, F: np.ndarray) -> np.ndarray:
         ideal, nadir = comparable(np.array([self.ideal, self.nadir]), self.objectives)
         varies = nadir - ideal > 1e-12 * np.abs(ideal)  # less is rounding
-        return (comparable(F, self.objectives) - ideal) / np.where(
-            varies, nadir - ideal, np.abs(ideal) + (ideal == 0)
-        )
+        return (comparable(F, self.objectives) - ideal) / np.where(varies, nadir - ideal, np.abs(ideal) + (ideal == 0))
 
     def hypervolume(self, F: np.ndarray) -> float:
         """Zero for an empty front, and at most 1.1 to the power of the number of objectives."""
@@ -63,9 +61,7 @@ def rank_tests(samples: Mapping[str, Sequence[float]]) -> Iterator[tuple[str, st
     for pair in pairs:
         first, second = (np.round(samples[name], 12) for name in pair)  # rounding noise is a tie
         test = mannwhitneyu(first, second)
-        tests.append(
-            (test.statistic / (len(first) * len(second)), 1.0 if np.isnan(test.pvalue) else test.pvalue)
-        )
+        tests.append((test.statistic / (len(first) * len(second)), 1.0 if np.isnan(test.pvalue) else test.pvalue))
     p = np.array([value for _, value in tests])
     order, holm = p.argsort(), np.empty(len(p))
     holm[order] = np.minimum(1, np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)))

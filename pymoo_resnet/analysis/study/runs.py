@@ -57,9 +57,7 @@ def read_run(path: Path) -> Run | None:
             moments = json.loads(data["moments"].item())
             fronts = np.split(data["fronts"], np.cumsum([size for *_, size in moments]))
             return Run(
-                data["X"],
-                data["F"],
-                tuple(Snapshot(s, e, F) for (s, e, _), F in zip(moments, fronts, strict=False)),
+                data["X"], data["F"], tuple(Snapshot(s, e, F) for (s, e, _), F in zip(moments, fronts, strict=False))
             )
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
         return None
@@ -103,9 +101,7 @@ def _search(problem: Any, algorithm: Any, task: Task) -> Run:
     running.finish(algorithm, watch)
     end = now(np.empty(0))
     X, F = running.front_of(problem, running.best_rows(algorithm))
-    if problem.key == "resilience" and len(
-        X
-    ):  # a search favours lucky estimates, and decoding draws fresh ones
+    if problem.key == "resilience" and len(X):  # a search favours lucky estimates, and decoding draws fresh ones
         F = np.array([[d.objectives[o.name] for o in problem.objectives] for d in map(problem.decode, X)])
         F *= signs(problem.objectives)
         X, F = X[rows := running.nondominated(F)], F[rows]

@@ -71,8 +71,7 @@ class Study:
             for scale in [self.scales[label[0]]]
         )
         return _frame(
-            rows,
-            ("problem", "algorithm", "seed", "hypervolume", "igd_plus", "designs", "seconds", "evaluations"),
+            rows, ("problem", "algorithm", "seed", "hypervolume", "igd_plus", "designs", "seconds", "evaluations")
         )
 
     def anytime(self) -> "pd.DataFrame":
@@ -101,8 +100,7 @@ class Study:
         p = {(t.problem, frozenset((t.first, t.second))): t.p_holm for t in tests.itertuples()}
         for problem, runs in table.groupby("problem", sort=False):
             groups = sorted(
-                runs.groupby("algorithm", sort=False),
-                key=lambda group: -round(group[1].hypervolume.median(), 12),
+                runs.groupby("algorithm", sort=False), key=lambda group: -round(group[1].hypervolume.median(), 12)
             )
             for name, own in groups:
                 low, median, high = own.hypervolume.quantile([0.25, 0.5, 0.75])
@@ -119,9 +117,7 @@ class Study:
                         against,
                     )
                 )
-        return _frame(
-            rows, ("problem", "algorithm", "runs", "hypervolume", "iqr", "igd_plus", "evaluations", "p_holm")
-        )
+        return _frame(rows, ("problem", "algorithm", "runs", "hypervolume", "iqr", "igd_plus", "evaluations", "p_holm"))
 
     def to_csv(self, path: str | os.PathLike[str], table: "pd.DataFrame | None" = None) -> Path:
         """Write the summary, or another of the study's tables. No name in it runs as a spreadsheet formula."""
@@ -140,12 +136,9 @@ class Study:
         for row in self.summary().itertuples(index=False):
             names = ("".join(_LATEX.get(letter, letter) for letter in name) for name in row[:2])
             numbers = (
-                f"{value:{form}}"
-                for value, form in zip(row[2:], ("d", ".4f", ".4f", ".4f", ".0f", ".2g"), strict=True)
+                f"{value:{form}}" for value, form in zip(row[2:], ("d", ".4f", ".4f", ".4f", ".0f", ".2g"), strict=True)
             )
-            lines.append(
-                " & ".join([*names, *({"nan": "--", "inf": r"$\infty$"}.get(n, n) for n in numbers)]) + r" \\"
-            )
+            lines.append(" & ".join([*names, *({"nan": "--", "inf": r"$\infty$"}.get(n, n) for n in numbers)]) + r" \\")
         text = "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
         if path is not None:
             write_atomically(path, text)
@@ -156,16 +149,11 @@ class Study:
         return f"{len(self.runs)} runs of {self.limit[1]:g} {unit}, {len(self.failures)} failed"
 
     def __repr__(self) -> str:
-        lines = [
-            self._heading(),
-            self.summary().to_string(index=False, float_format="{:.5g}".format, na_rep=""),
-        ]
+        lines = [self._heading(), self.summary().to_string(index=False, float_format="{:.5g}".format, na_rep="")]
         reasons = dict.fromkeys(
             (problem, algorithm, reason) for (problem, algorithm, _), reason in self.failures.items()
         )
-        return "\n".join(
-            lines[: 1 + bool(self.runs)] + [f"failed: {a} on {p}: {reason}" for p, a, reason in reasons]
-        )
+        return "\n".join(lines[: 1 + bool(self.runs)] + [f"failed: {a} on {p}: {reason}" for p, a, reason in reasons])
 
     def _repr_html_(self) -> str:
         return f"<p><b>{self._heading()}</b></p>" + self.summary().to_html(
@@ -182,9 +170,7 @@ def write_index(folder: Path, study: Study, keys: Mapping[Label, str], details: 
     index = {
         "format": FORMAT,
         "limit": study.limit,
-        "objectives": {
-            name: [o._asdict() for o in objectives] for name, objectives in study.objectives.items()
-        },
+        "objectives": {name: [o._asdict() for o in objectives] for name, objectives in study.objectives.items()},
         "runs": [{"label": label, "key": key} for label, key in keys.items()],
         "failures": [{"label": label, "reason": reason} for label, reason in study.failures.items()],
         **details,

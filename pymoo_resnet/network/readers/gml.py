@@ -52,9 +52,7 @@ def _parse(text: Text) -> Element:
         if value == "[":
             tree.push(key, line, {})
         elif value == "]" or value.count('"') == 1:
-            raise InputError(
-                f"{text.at(line)}: {key} has no complete value. The file is damaged or cut short"
-            )
+            raise InputError(f"{text.at(line)}: {key} has no complete value. The file is damaged or cut short")
         else:
             tree.open[-1].attributes.setdefault(key, []).append(_scalar(value))
     if len(tree.open) > 1:

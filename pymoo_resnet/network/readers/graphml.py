@@ -22,9 +22,7 @@ def _drawn(data: Element) -> dict[str, Any]:
     return {key: value for key, value in found.items() if value}
 
 
-def _values(
-    element: Element, keys: Mapping[str, str], defaults: Mapping[str, str], text: Text
-) -> dict[str, Any]:
+def _values(element: Element, keys: Mapping[str, str], defaults: Mapping[str, str], text: Text) -> dict[str, Any]:
     drawn: dict[str, Any] = {}
     values = dict(defaults)
     for data in element.find("data"):

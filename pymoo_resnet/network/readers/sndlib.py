@@ -40,9 +40,7 @@ def _add_link(
     fields = ("capacity", "capacity_cost", "routing_cost", "setup_cost")
     with located(where):
         # The native format writes 0 where the XML leaves a value out.
-        values = {
-            field: parse_value(field, text) or None for field, text in zip(fields, amounts, strict=True)
-        }
+        values = {field: parse_value(field, text) or None for field, text in zip(fields, amounts, strict=True)}
         tariff = [[parse_value("each value of a module", side) for side in module] for module in modules]
     if values.pop("capacity_cost"):
         rule = "the cost of pre-installed capacity is the same in every design, and is left out"
@@ -50,9 +48,7 @@ def _add_link(
     draft.add("link", where, {"source": ends[0], "target": ends[1], "modules": tariff, **values})
 
 
-def _add_demand(
-    draft: Draft, where: str, source: Any, target: Any, unit: Any, volume: Any, hops: Any
-) -> None:
+def _add_demand(draft: Draft, where: str, source: Any, target: Any, unit: Any, volume: Any, hops: Any) -> None:
     with located(where):
         if parse_value("the demand value", volume) is None:
             raise InputError("the demand has no value")
@@ -127,12 +123,8 @@ def read_sndlib_xml(root: Element, text: Text) -> Draft:
     for link in root.find("networkStructure", "links", "link"):
         amounts = [link.text_at("preInstalledModule", tag) for tag in ("capacity", "cost")]
         amounts += [link.text_at("routingCost"), link.text_at("setupCost")]
-        modules = [
-            (m.text_at("capacity"), m.text_at("cost")) for m in link.find("additionalModules", "addModule")
-        ]
-        _add_link(
-            draft, text.at(link.line), (link.text_at("source"), link.text_at("target")), amounts, modules
-        )
+        modules = [(m.text_at("capacity"), m.text_at("cost")) for m in link.find("additionalModules", "addModule")]
+        _add_link(draft, text.at(link.line), (link.text_at("source"), link.text_at("target")), amounts, modules)
     for demand in root.find("demands", "demand"):
         tags = ("source", "target", "routingUnit", "demandValue", "maxPathLength")
         _add_demand(draft, text.at(demand.line), *map(demand.text_at, tags))

@@ -89,9 +89,7 @@ def _find_header(text: Text, kinds: Sequence[str]) -> tuple[int, str, str]:
         return min(found, key=lambda candidate: candidate[0])[1]
     line, cells = next(_rows(text, ","), (1, []))
     wanted = "; ".join(f"{kind}s need {' or '.join(map(' and '.join, _NEEDS[kind]))}" for kind in kinds)
-    raise InputError(
-        f"{text.at(line)}: found no header in or below {listing(cells)!r:.80}. Of columns, {wanted}"
-    )
+    raise InputError(f"{text.at(line)}: found no header in or below {listing(cells)!r:.80}. Of columns, {wanted}")
 
 
 def _decimal_marks(rows: Sequence[tuple[int, dict[str, str]]], delimiter: str) -> str:

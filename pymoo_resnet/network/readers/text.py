@@ -86,9 +86,7 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> Text:
 
 def read_text(path: Path, encoding: str | None = None, *, is_json: bool = False) -> Text:
     """Decode a file by its byte-order mark, else `encoding`, else as it declares, else as fits its words."""
-    text = _decode(
-        path, _read_bytes(path, limits.MAX_JSON_BYTES if is_json else limits.MAX_FILE_BYTES), encoding
-    )
+    text = _decode(path, _read_bytes(path, limits.MAX_JSON_BYTES if is_json else limits.MAX_FILE_BYTES), encoding)
     # Ctrl-Z ends a file from DOS.
     content = text.content.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := re.search(r"[\x00-\x08\x0e-\x1f]", content):
@@ -101,9 +99,7 @@ def read_text(path: Path, encoding: str | None = None, *, is_json: bool = False)
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(found := dict(pairs)) < len(pairs):
-        raise ValueError(
-            f"an object has the key {Counter(key for key, _ in pairs).most_common()[0][0]!r} twice"
-        )
+        raise ValueError(f"an object has the key {Counter(key for key, _ in pairs).most_common()[0][0]!r} twice")
     return found
 
 
@@ -112,9 +108,7 @@ def parse_json(text: Text) -> Any:
     try:
         data = json.loads(text.content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{text.at(error.lineno)}, column {error.colno}: not valid JSON: {error.msg}"
-        ) from None
+        raise InputError(f"{text.at(error.lineno)}, column {error.colno}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{where}: nested deeper than the limit of {limits.MAX_NESTING} levels") from None
     except ValueError as error:

@@ -5,10 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 from xml.etree import ElementTree
 
-from pymoo_resnet.network.names import (
-    is_plain_text,
-    name_from_json,
-)
+from pymoo_resnet.network.names import is_plain_text, name_from_json
 from pymoo_resnet.network.readers.graphml import EXACT_NAME
 from pymoo_resnet.network.writers.records import Record, flat_nodes
 
@@ -30,19 +27,13 @@ def graphml_bytes(data: Record) -> bytes:
     settings = dict(data["graph"])
     if not is_plain_text(settings.get("name", "absent")):
         settings[EXACT_NAME] = json.dumps(settings.pop("name"))
-    records: dict[str, list[tuple[dict[str, str], Record]]] = {
-        "graph": [({}, settings)],
-        "node": [],
-        "edge": [],
-    }
+    records: dict[str, list[tuple[dict[str, str], Record]]] = {"graph": [({}, settings)], "node": [], "edge": []}
     for node, text in zip(nodes, texts, strict=True):
         if (name := node.pop("id")) != text:
             node[EXACT_NAME] = json.dumps(name)
         records["node"].append(({"id": text}, node))
     for edge in map(dict, data["edges"]):
-        records["edge"].append(
-            ({end: ids[name_from_json(edge.pop(end))] for end in ("source", "target")}, edge)
-        )
+        records["edge"].append(({end: ids[name_from_json(edge.pop(end))] for end in ("source", "target")}, edge))
 
     root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     graph = ElementTree.Element("graph", edgedefault="undirected")
@@ -51,9 +42,7 @@ def graphml_bytes(data: Record) -> bytes:
         for key in dict.fromkeys(key for _, values in members for key in values):
             codes[key] = f"d{len(root)}"
             kind = _graphml_type([values[key] for _, values in members if key in values])
-            ElementTree.SubElement(
-                root, "key", {"id": codes[key], "for": tag, "attr.name": key, "attr.type": kind}
-            )
+            ElementTree.SubElement(root, "key", {"id": codes[key], "for": tag, "attr.name": key, "attr.type": kind})
         for own, values in members:
             element = graph if tag == "graph" else ElementTree.SubElement(graph, tag, own)
             for key, value in values.items():

@@ -10,12 +10,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_resnet.errors import InputError
-from pymoo_resnet.network.names import (
-    INTEGER,
-    guard_formula,
-    name_from_json,
-    name_to_cell,
-)
+from pymoo_resnet.network.names import INTEGER, guard_formula, name_from_json, name_to_cell
 from pymoo_resnet.network.values import LIST_FIELDS, NAME_FIELDS, TARIFF_FIELDS, split_list
 from pymoo_resnet.network.writers.records import Record, flat_nodes
 
@@ -62,9 +57,7 @@ def _cell(field: str, value: Any, numbered: bool) -> Any:
 
 def _table(records: Sequence[Record], first: Sequence[str], numbered: bool) -> str:
     header = list(dict.fromkeys([*first, *(key for record in records for key in record)]))
-    rows = (
-        [_cell(key, record[key], numbered) if key in record else None for key in header] for record in records
-    )
+    rows = ([_cell(key, record[key], numbered) if key in record else None for key in header] for record in records)
     return "\ufeff" + csv_text(header, rows)  # without the mark, Excel garbles names that are not ASCII
 
 
@@ -81,10 +74,7 @@ def _tables(data: Record) -> dict[str, tuple[list[Record], Sequence[str]]]:
         "network": ([{column: graph[key] for column, key in columns.items() if key in graph}], ()),
     }
     if "routes" in graph:
-        tables["routes"] = (
-            [{"demand": n, **route} for n, route in enumerate(graph["routes"], 1)],
-            ("demand",),
-        )
+        tables["routes"] = ([{"demand": n, **route} for n, route in enumerate(graph["routes"], 1)], ("demand",))
     if "objectives" in graph:
         tables["objectives"] = ([graph["objectives"]], ())
     return tables
@@ -117,9 +107,7 @@ def single_table(data: Record, path: Path) -> str:
         )
     (top, *rest), first = tables["links" if links else "nodes"]
     settings = {
-        key: value
-        for key, value in tables["network"][0][0].items()
-        if (key, value) != ("coordinate_system", "planar")
+        key: value for key, value in tables["network"][0][0].items() if (key, value) != ("coordinate_system", "planar")
     }
     settings |= {f"objective_{key}": value for key, value in data["graph"].get("objectives", {}).items()}
     return _table([top | settings, *rest], first, _is_numbered(data))

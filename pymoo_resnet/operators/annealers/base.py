@@ -1,6 +1,6 @@
 """The local search of a problem, as `Memetic` and `LocalSearch` use it."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -9,12 +9,19 @@ from pymoo_resnet.kernels.walk import Finds, Walk
 from pymoo_resnet.operators.defaults import default_operators
 
 
+class Aim(NamedTuple):
+    """Where a walk is to go, and how it starts."""
+
+    goal: np.ndarray
+    distance: np.ndarray  # of each design of the front from meeting the goal
+    heat: float  # at 0 the walk is a short polish of the nearest design
+
+
 class Annealer:
     """Sets goals for walks on one kind of problem, and runs them. Effort is in rough nanoseconds."""
 
     front_size: ClassVar[int] = 400  # how many designs are worth keeping
     finds_per_walk: ClassVar[int] = 32
-    start_heat: ClassVar[tuple[float, float]] = (0.3, 1.0)
 
     def __init__(self, problem: Any) -> None:
         self.problem = problem
@@ -23,8 +30,8 @@ class Annealer:
         """The shortest and the longest cooling that are of use."""
         raise NotImplementedError
 
-    def aim(self, front: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """A random goal on or next to the `front` of F values, and how far each of them is from meeting it."""
+    def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
+        """A random goal on or next to the `front` of F values."""
         raise NotImplementedError
 
     def _anneal(self, walk: Walk, finds: Finds) -> int:

@@ -4,12 +4,11 @@ import numpy as np
 
 from pymoo_resnet.kernels import paths_search
 from pymoo_resnet.kernels.walk import Finds, Walk
-from pymoo_resnet.operators.annealers.base import Annealer
+from pymoo_resnet.operators.annealers.base import Aim, Annealer
 
 
 class PathsAnnealer(Annealer):
     front_size = 200
-    start_heat = 0.2, 1.0
 
     def cycle_efforts(self) -> tuple[float, float]:
         routing = self.problem.routing
@@ -19,7 +18,7 @@ class PathsAnnealer(Annealer):
     def first_designs(self, count: int, rng: np.random.Generator) -> np.ndarray:
         return np.vstack([self.problem.routing.fallback, super().first_designs(count - 1, rng)])
 
-    def aim(self, front: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
         options, routing = self.problem.options, self.problem.routing
         link, volume = routing.length.mean(), routing.volume.mean() or 1.0
         if weights := options["weights"]:
@@ -27,20 +26,15 @@ class PathsAnnealer(Annealer):
             unit, distance = cost * link or max(overlap, third), front[:, 0]
         else:
             # Sharing starts to pay for detours once all the backups on a link together outweigh its cost.
-            low, high = (
-                (0.05, 30.0)
-                if options["spare_capacity"]
-                else (0.1 / len(routing.source), 3 / len(routing.source) ** 0.5)
-            )
-            cost, overlap, third = (
-                1.0,
-                link * 10 ** rng.uniform(-1, 1.5),
-                link * low * (high / low) ** rng.random(),
-            )
-            unit, third = link + third, third / volume if options["spare_capacity"] else third
+            count, is_spare = len(routing.source), options["spare_capacity"]
+            low, high = (0.05, 30.0) if is_spare else (0.3 / count, 12 / count**0.5)
+            third = link * low * (high / low) ** (rng.random() ** 0.7)
+            cost, overlap, unit = 1.0, link * 10 ** rng.uniform(-1, 1.5), link + third
+            third /= volume if is_spare else 1
             distance = self.as_known(front) @ [cost, overlap, third]
         sharing, spare = (0.0, third) if options["spare_capacity"] else (third, 0.0)
-        return np.array([cost, overlap, sharing, spare, unit, bool(weights)], dtype=float), distance
+        goal = np.array([cost, overlap, sharing, spare, unit, bool(weights)], dtype=float)
+        return Aim(goal, distance, rng.uniform(0.7, 1))
 
     def as_known(self, front: np.ndarray) -> np.ndarray:
         if self.problem.options["weights"]:
@@ -52,6 +46,4 @@ class PathsAnnealer(Annealer):
     def _anneal(self, walk: Walk, finds: Finds) -> int:
         problem = self.problem
         scratch = paths_search.make_scratch(problem.routing)
-        return paths_search.anneal(
-            problem.routing, problem.terms, problem.make_ledger(), scratch, walk, finds
-        )
+        return paths_search.anneal(problem.routing, problem.terms, problem.make_ledger(), scratch, walk, finds)

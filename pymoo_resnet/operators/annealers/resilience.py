@@ -4,7 +4,7 @@ import numpy as np
 
 from pymoo_resnet.kernels import resilience_search
 from pymoo_resnet.kernels.walk import Finds, Walk
-from pymoo_resnet.operators.annealers.base import Annealer
+from pymoo_resnet.operators.annealers.base import Aim, Annealer
 
 
 class ResilienceAnnealer(Annealer):
@@ -16,10 +16,10 @@ class ResilienceAnnealer(Annealer):
     def first_designs(self, count: int, rng: np.random.Generator) -> np.ndarray:
         return np.vstack([self.problem.cheapest_topology, super().first_designs(count - 1, rng)])
 
-    def aim(self, front: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        problem = self.problem
+    def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
+        problem, heat = self.problem, rng.uniform(0.3, 1)
         if problem.budget is not None:
-            return np.array([max(problem.budget, 1e-300), 10.0, 0.0]), front[:, 0]
+            return Aim(np.array([max(problem.budget, 1e-300), 10.0, 0.0]), front[:, 0], heat)
         cost, top = front[:, 0], min(problem.max_cost, problem.candidates.cost.sum())
         if len(front) > 1:
             reach = top if np.isfinite(problem.max_cost) else 1.3 * cost.max()
@@ -27,7 +27,7 @@ class ResilienceAnnealer(Annealer):
         else:
             budget = cost[0] + min(top, 2 * cost[0] or top) * rng.uniform(0, 0.1)
         budget = max(min(budget, top), 1e-300)
-        return np.array([budget, 10.0, 1.0]), np.where(cost <= budget, front[:, 1], cost)
+        return Aim(np.array([budget, 10.0, 1.0]), np.where(cost <= budget, front[:, 1], cost), heat)
 
     def as_known(self, front: np.ndarray) -> np.ndarray:
         return front[:, ::-1]
