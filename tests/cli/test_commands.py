@@ -1,0 +1,152 @@
+"""The command line, as users meet it."""
+
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from pymoo_resnet import load_network
+from pymoo_resnet.analysis import load_result
+from pymoo_resnet.cli import main
+from pymoo_resnet.network import save_network
+
+SAMPLES = Path(__file__).parents[2] / "problems"
+LACKING = {
+    "resilience": "--link-reliability 0.9",
+    "scndp": "--all-pairs 1 --link-types 100000:5:1,20000:2:0.5",
+    "paths": "--demand 0:5 --demand 3:7:2",
+    "masndp": "--all-pairs 1 --modules 10:3,40:8",
+}
+
+
+@pytest.fixture
+def command(capsys):
+    def run(line, *more):
+        status = main([*line.split(), *map(str, more)])
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+@pytest.mark.parametrize("kind", LACKING)
+def test_solve_writes_everything_for_each_sample_and_check_accepts_it(kind, command, tmp_path):
+    status, output = command(f"solve {kind} --evals 2000 --bound 1 --out", tmp_path, SAMPLES / kind / "sample")
+    assert status == 0 and "Searching" in output and "No design has" in output
+    assert {"result.json", "front.csv", "front.png", "design.png"} <= {path.name for path in tmp_path.iterdir()}
+    assert (tmp_path / "design.png").read_bytes().startswith(b"\x89PNG") and load_result(tmp_path).bounds
+    assert command("check", tmp_path / "result.json")[0] == 0
+
+
+@pytest.mark.parametrize("kind", LACKING)
+def test_each_problem_runs_from_each_format_with_flags_for_what_it_lacks(kind, command, tmp_path, monkeypatch):
+    monkeypatch.setattr("pymoo_resnet.cli.solve._draw", lambda *_: [])
+    graph = nx.relabel_nodes(nx.cubical_graph(), str)
+    nx.write_gml(graph, tmp_path / "cube.gml")
+    nodes, links = (
+        " ".join(f"\n{line}" for line in lines)
+        for lines in ([f"{n} ( 0 {n} )" for n in graph], [f"L{a}{b} ( {a} {b} ) 0 0 0 0 ( )" for a, b in graph.edges])
+    )
+    (tmp_path / "cube.txt").write_text(f"NODES ({nodes}\n)\nLINKS ({links}\n)\nDEMANDS (\n)\n")
+    files = [
+        save_network(load_network(graph), tmp_path / f"cube{suffix}") for suffix in (".json", ".graphml", ".csv", "")
+    ]
+    for file in (*files, tmp_path / "cube.gml", tmp_path / "cube.txt"):
+        status, output = command(
+            f"solve {kind} --evals 100 --default-length 5 {LACKING[kind]} --out", tmp_path / "out", file
+        )
+        assert status == 0, output
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve resilience resilience/konak10 --budget 100 --evals 200", "cheapest design found costs"),
+        (
+            "solve resilience resilience/konak10 --budget 100 --evals 200 --bound 20",
+            "It is proven that none costs less",
+        ),
+        ("solve resilience sndlib/abilene", "cut node"),
+        ("solve masndp sndlib/polska", "--levels"),
+        ("solve scndp sndlib/polska", "--link-types"),
+        ("solve paths topozoo/Abilene", "--all-pairs"),
+        ("solve paths paths/grosan13 --budget 5", "--budget applies only to resilience"),
+        ("solve paths paths/grosan13 --demand 1:99", "no node '99'"),
+        ("solve paths paths/grosan13 --time -1", "time limit must be above 0"),
+        ("solve paths paths/grosan13 --algorithm hga", "hga is for the resilience problem"),
+        ("solve masndp masndp/polska --backup shared --bound 5", "do not cover"),
+        ("solve paths sndlib/polsk", "Did you mean sndlib/polska"),
+        ("compare paths/grosan13 --evals 5", "not PROBLEM:NETWORK"),
+    ],
+)
+def test_bad_input_exits_2_and_leaves_the_output_alone(line, message, command, tmp_path):
+    (tmp_path / "result.json").write_text("earlier")
+    status, output = command(f"{line} --out", tmp_path)
+    assert status == 2 and message in output
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("result.json", "earlier")]
+
+
+def test_names_that_look_like_mathematics_are_drawn(command, tmp_path):
+    graph = nx.relabel_nodes(nx.complete_graph(4), {0: "$5 site", 1: r"$\bad{$", 2: "_x$", 3: "東京"})
+    graph.graph.update(name=r"$\worse$", demands=[{"source": "$5 site", "target": r"$\bad{$"}])
+    file = save_network(load_network(graph), tmp_path / "odd.json")
+    assert command("solve paths --evals 50 --out", tmp_path, file)[0] == 0 and (tmp_path / "design.png").exists()
+
+
+def test_check_reports_on_a_network_and_fails_a_wrong_result(command, tmp_path):
+    status, output = command("check sndlib/abilene")
+    assert status == 0 and "Bridges: ATLAM5-ATLAng" in output and "cannot be protected: 22" in output
+    data = json.loads((SAMPLES.parent / "tests/stored/format-1/paths.json").read_text())
+    data["designs"][0]["objectives"]["cost"] += 1
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    assert command("check", tmp_path)[0] == 1
+
+
+def test_compare_writes_tables_and_pictures(command, tmp_path):
+    status, output = command(
+        "compare paths:paths/grosan13 scndp:scndp/10 --algorithms memetic paper --seeds 2 --evals 300 --jobs 1 --out",
+        tmp_path,
+    )
+    assert status == 0 and "8 runs of 300 evaluations" in output
+    assert {"summary.csv", "summary.tex", "tests.csv", "anytime-1.png", "attainment-2.png"} <= {
+        p.name for p in tmp_path.iterdir()
+    }
+
+
+def test_ctrl_c_writes_the_designs_so_far(tmp_path):
+    line = [
+        sys.executable,
+        "-m",
+        "pymoo_resnet",
+        "solve",
+        "masndp",
+        "masndp/polska",
+        "--time",
+        "200",
+        "--out",
+        tmp_path,
+    ]
+    as_in_a_terminal = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    with subprocess.Popen(
+        line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, preexec_fn=as_in_a_terminal
+    ) as process:
+        next(output for output in process.stdout if "note" in output)
+        while process.poll() is None and process.stdout.read(1) != "%":
+            pass
+        process.send_signal(signal.SIGINT)
+        assert "interrupted after" in process.communicate()[0]
+    assert load_result(tmp_path).designs
+
+
+@pytest.mark.parametrize("case", ["resilience-konak20", "scndp-10", "paths-grosan13", "masndp-polska12"])
+def test_the_referee_accepts_the_result(case, shared, command, tmp_path, monkeypatch):
+    monkeypatch.setattr("pymoo_resnet.cli.solve._draw", lambda *_: [])
+    file = shared / "cases" / f"{case}.json"
+    assert command(f"solve {case.split('-')[0]} --evals 2000 --out", tmp_path, file)[0] == 0
+    verdict = subprocess.run(
+        [sys.executable, shared / "referee.py", file, tmp_path / "result.json"], capture_output=True, text=True
+    )
+    assert "valid designs" in verdict.stdout, verdict.stderr

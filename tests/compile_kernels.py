@@ -1,0 +1,16 @@
+"""Fill the kernel cache, a problem to a core, so that parallel test workers do not each compile the same code."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+from pymoo_resnet.analysis import solve
+from tests.cases import SMALL
+
+
+def compile_for(kinds):
+    for kind in kinds:
+        solve(SMALL[kind](), evals=1)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(compile_for, [("resilience", "scndp"), ("masndp", "paths")]))

@@ -1,0 +1,68 @@
+"""Every recipe, script, notebook and example in the manual runs, and the stored best designs are right."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import matplotlib
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from pymoo_resnet import load_network
+from pymoo_resnet.analysis import check_result, load_result
+
+ROOT = Path(__file__).parents[1]
+QUICK = {
+    "resilience/reproduce.py": "--budgets 10500 --seeds 1 --evals 300 --jobs 1",
+    "scndp/reproduce.py": "--nodes 10 --evals 300",
+    "paths/reproduce.py": "--examples 1 3b --seeds 2 --time 0.05",
+    "masndp/reproduce.py": "--topologies polska --seeds 2 --pop-size 10 --generations 3 --jobs 1",
+    "improve_best.py": "--names paths/grosan13 --time 0.05 --out .",
+}
+
+
+def each(pattern):
+    paths = sorted(ROOT.glob(pattern))
+    assert paths, pattern
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.relative_to(ROOT).as_posix())
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    matplotlib.use("Agg")
+    monkeypatch.chdir(tmp_path)
+
+
+@each("operators/*.py")
+def test_recipe(path, capsys):
+    runpy.run_path(str(path), run_name="__main__")
+    assert "Design(" in capsys.readouterr().out
+
+
+@each("problems/**/*.py")
+def test_script(path, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [path.name, *QUICK[path.relative_to(ROOT / "problems").as_posix()].split()])
+    runpy.run_path(str(path), run_name="__main__")
+    assert re.search(r"\d", capsys.readouterr().out)
+
+
+@each("notebooks/*.ipynb")
+def test_notebook(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, timeout=240, resources={"metadata": {"path": tmp_path}}).execute()
+    assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ()))
+
+
+def test_the_readmes_python_example(capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
+    exec(example, {})
+    assert "Design(" in capsys.readouterr().out
+
+
+@each("problems/*/best/*.json")
+def test_best_designs(path):
+    result = load_result(path)
+    assert result.network == load_network(f"{path.parents[1].name}/{path.stem}")
+    assert check_result(result, designs=1).errors == []
