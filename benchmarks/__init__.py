@@ -1,0 +1,1 @@
+"""Measurements beside baselines. `python -m benchmarks` runs them."""
