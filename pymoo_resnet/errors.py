@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, cast
 
 __all__ = ["InputError"]
 
@@ -16,7 +16,7 @@ def number(value: Any, what: str, *, low: float = 0.0, high: float = math.inf) -
     """Return `value` as a finite Python number in [low, high]. Integers stay integers."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{what} must be a number, not {value!r}")
-    if not abs(value) < 1e300:
+    if not cast(float, abs(value)) < 1e300:
         raise InputError(f"{what} must be a finite number, not {value}")
     plain = int(value) if isinstance(value, numbers.Integral) else float(value)
     if not low <= plain <= high:

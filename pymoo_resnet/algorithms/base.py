@@ -20,6 +20,7 @@ class NetworkAlgorithm(Algorithm):
     """Checks its problem and loads its kernels in `setup`, which is before pymoo starts the clock."""
 
     solves: ClassVar[type[NetworkProblem]] = NetworkProblem
+    pop: Population
 
     def __init__(self, sampling: Any, **kwargs: Any) -> None:
         if unknown := sorted(set(kwargs) - set(inspect.signature(Algorithm.__init__).parameters)):
@@ -68,3 +69,7 @@ def warm_up(problem: Any, algorithm: Any = None) -> None:
         X = operators["mutation"]._do(problem, X[:1], random_state=rng)
         problem.evaluate(operators["repair"]._do(problem, X, random_state=rng))
     problem.warm_up(X)
+    if type(algorithm).__name__.startswith("AGEMOEA"):  # pymoo compiles its survival on first use
+        front = rng.dirichlet(np.ones(problem.n_obj), 8)
+        for F in (np.vstack([front, front + 1, front + 2]), np.vstack([np.ones_like(front[:1]), front + 1, front + 2])):
+            copy.deepcopy(algorithm.survival)._do(problem, Population.new(F=F), n_survive=len(F) - 1)

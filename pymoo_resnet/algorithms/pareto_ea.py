@@ -58,10 +58,8 @@ class ParetoEA(NetworkAlgorithm):
     ) -> None:
         super().__init__(EarSampling(greed=0) if sampling is None else sampling, **kwargs)
         self.mu_0, self.mu_min = whole(mu_0, "mu_0"), whole(mu_min, "mu_min")
-        self.mu_max, self.sigma_share = (
-            whole(mu_max, "mu_max", low=self.mu_min + 1),
-            positive(sigma_share, "sigma_share"),
-        )
+        self.mu_max = whole(mu_max, "mu_max", low=self.mu_min + 1)
+        self.sigma_share = positive(sigma_share, "sigma_share")
         self.g_max, self.batch = whole(g_max, "g_max"), whole(batch, "batch")
         self.g_stop = None if g_stop is None else whole(g_stop, "g_stop")
 
@@ -69,12 +67,12 @@ class ParetoEA(NetworkAlgorithm):
         return "n_eval", self.g_max
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        rows = np.zeros((self.mu_max + 1, problem.n_var), problem.gene), np.zeros((self.mu_max, 3))
+        X, values = np.zeros((self.mu_max + 1, problem.n_var), problem.gene), np.zeros((self.mu_max, 3))
         settings = self.mu_min, self.mu_max, float(self.sigma_share), self.g_stop or 1 << 60
-        self._archive = pareto_ea.Archive(*rows, integers(2), *settings)
+        self._archive = pareto_ea.Archive(X, values, integers(2), *settings)
         self._moves, self._rng = TopologyMutation().codes(), streams(self.random_state, 1)[0]
         warm_up(problem)
-        self._evolve(rows[0][:0], 0, np.ones(1, bool))
+        self._evolve(X[:0], 0, np.ones(1, bool))
 
     def _evolve(self, starts: np.ndarray, steps: int, stop: np.ndarray) -> Population:
         problem, archive = self.problem, self._archive

@@ -40,7 +40,7 @@ class PRM(NetworkAlgorithm):
         pool = PathPool(pool_size)
         super().__init__(RandomWalkSampling(pool) if sampling is None else sampling, **kwargs)
         self.pop_size, self.n_iterations = (whole(pop_size, "pop_size", low=2), whole(n_iterations, "n_iterations"))
-        self.mutations = {_REBUILD: RebuildMutation(), _REPLACE: PoolMutation(pool)}
+        self.mutations: dict[int, Any] = {_REBUILD: RebuildMutation(), _REPLACE: PoolMutation(pool)}
         self._stage, self._couples = _CROSS, np.empty((2, 0), int)
 
     def _default_termination(self) -> Any:
@@ -60,7 +60,9 @@ class PRM(NetworkAlgorithm):
         if self._stage != _CROSS:
             return Population.new(X=self.mutations[self._stage]._do(self.problem, X, random_state=rng))
         self._couples = rng.permutation(len(X))[: len(X) // 2 * 2].reshape(2, -1)
-        return Population.new(X=np.vstack(CommonNodeCrossover()._do(self.problem, X[self._couples], random_state=rng)))
+        return Population.new(
+            X=np.vstack([*CommonNodeCrossover()._do(self.problem, X[self._couples], random_state=rng)])
+        )
 
     def _advance(self, infills: Population, **kwargs: Any) -> bool:
         size, everyone = len(self.pop), Population.merge(self.pop, infills)

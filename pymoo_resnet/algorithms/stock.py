@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 import numpy as np
+from pymoo.core.duplicate import NoDuplicateElimination
 
 from pymoo_resnet.operators import SPEA2Survival
 
@@ -50,6 +51,13 @@ def _less_violation_then_niche(pop: Any, pairs: np.ndarray, **kwargs: Any) -> np
     return np.array([[winner(a, b)] for a, b in pairs])
 
 
+def _geodesic_distances(front: np.ndarray, p: float) -> np.ndarray:
+    """AGE-MOEA-II's own, which would divide by zero for a design at the ideal point."""
+    from pymoo.algorithms.moo.age2 import AGEMOEA2Survival
+
+    return AGEMOEA2Survival.pairwise_distances(np.maximum(front, 1e-9), float(p))
+
+
 def stock_algorithm(name: str, pop_size: int, operators: dict[str, Any], problem: Any = None) -> Any:
     """One of `STOCK`. Those that need reference directions or points also need the `problem`."""
     from pymoo.operators.selection.tournament import TournamentSelection
@@ -69,4 +77,9 @@ def stock_algorithm(name: str, pop_size: int, operators: dict[str, Any], problem
         options["ref_points"] = problem.evaluate(sample, return_values_of=["F"]).min(axis=0, keepdims=True)
     elif name == "moead":
         del options["eliminate_duplicates"]
-    return kind(**options)
+    algorithm = kind(**options)
+    if name == "ctaea":  # it never ends with fewer first designs than directions, which a tiny instance would leave
+        algorithm.initialization.eliminate_duplicates = NoDuplicateElimination()
+    elif name == "agemoea2":
+        algorithm.survival.pairwise_distances = _geodesic_distances
+    return algorithm

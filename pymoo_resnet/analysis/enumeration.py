@@ -29,7 +29,7 @@ def _simple_paths(problem: ResilientPaths, demand: int) -> np.ndarray:
     targets = set(np.flatnonzero(routing.is_target[demand]).tolist())
     to_go = nx.multi_source_dijkstra_path_length(graph, targets & set(graph))
     limit, neighbours = routing.max_hops[demand], {node: dict(graph[node]) for node in graph}
-    found, stack = [], [([int(routing.source[demand])], list[int]())]
+    found, stack = list[list[int]](), [([int(routing.source[demand])], list[int]())]
     while stack:
         nodes, genes = stack.pop()
         if len(found) > MAX_PATHS or next(steps) > MAX_STEPS:

@@ -53,7 +53,8 @@ class NetworkCheck(Report):
             f"Bridges: {listing((f'{a}-{b}' for a, b in self.bridges), 40) or 'none'}",
             f"Cut nodes: {listing(self.cut_nodes, 40) or 'none'}",
             f"Survives any one link or node failure: {'yes' if self.survivable else 'no'}",
-            f"Demands that cannot be protected: {len(self.unprotectable) or 'none'}{grouped(network, self.unprotectable)}",
+            f"Demands that cannot be protected: {len(self.unprotectable) or 'none'}"
+            + grouped(network, self.unprotectable),
             f"Resilience: {found.value:.10g}, failure probability {found.failure:.6g} ({method})",
         ]
         if top := [entry[:3] for entry in self.importance[:10] if entry.gain > 0]:

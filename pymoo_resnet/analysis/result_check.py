@@ -53,7 +53,7 @@ class ResultCheck(Report):
 
     def _harm(self, failure: Failure) -> str:
         demands = [self.result.network.demands[position] for position in failure.lost]
-        parts = {
+        parts: dict[str, Sequence[object]] = {
             "cuts off": list(failure.cut_off),
             "loses": [f"{demand.source}->{demand.target}" for demand in demands],
             "overloads": [f"{a}-{b}" for a, b in failure.overloaded],

@@ -91,7 +91,8 @@ def _bound_text(bound: Mapping[str, Any], kind: str) -> str:
     if bound["lower"] is None:
         return f"There is no {what}: overlap cannot be avoided (proven)"
     gap = "" if bound["gap"] is None else f"; the best found is {bound['best']:.10g}, a gap of {bound['gap']:.2%}"
-    return f"No design has {what} below {bound['lower']:.10g}{gap} ({'proven optimal' if bound['proven'] else 'not proven optimal'})"
+    verdict = "proven optimal" if bound["proven"] else "not proven optimal"
+    return f"No design has {what} below {bound['lower']:.10g}{gap} ({verdict})"
 
 
 def _report(result: Result) -> str:
@@ -99,7 +100,8 @@ def _report(result: Result) -> str:
     shown = [rows[i] for i in np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS)).round().astype(int)]
     some = f", {len(shown)} of them shown" * (len(shown) < len(rows))
     ending = "interrupted after" if run.get("interrupted") else "in"
-    summary = f"{len(rows)} design{'s' * (len(rows) > 1)}{some}; {run['evaluations']:,} evaluations {ending} {run['seconds']:.1f} s"
+    effort = f"{run['evaluations']:,} evaluations {ending} {run['seconds']:.1f} s"
+    summary = f"{len(rows)} design{'s' * (len(rows) > 1)}{some}; {effort}"
     return "\n".join([text_table(header, shown), summary, *(_bound_text(b, result.kind) for b in result.bounds)])
 
 

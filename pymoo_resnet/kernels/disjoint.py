@@ -45,7 +45,8 @@ def make_finder(routing: Routing) -> Finder:
     return Finder(
         make_trail(n_nodes, routing.slots),
         make_stamps(routing),
-        *np.empty((2, n_links)),
+        np.empty(n_links),
+        np.empty(n_links),
         integers(n_links),
         np.empty(2 * n_nodes),
         integers(2 * n_nodes, 2),

@@ -44,7 +44,9 @@ def make_flows(traffic: Traffic, candidates: Graph) -> Flows:
     n_nodes, n_links, n_demands = len(candidates.degree), len(candidates.ends), len(traffic.source)
     return Flows(
         empty_like(candidates),
-        *np.empty((3, n_links)),
+        np.empty(n_links),
+        np.empty(n_links),
+        np.empty(n_links),
         np.empty((n_demands, n_nodes), np.int32),
         integers(n_demands),
         np.empty((n_nodes + 1, n_nodes)),

@@ -49,7 +49,7 @@ def make_ledger(routing: Routing, rule: int, count_ends: bool = False, count_bac
     scenarios = (0, failures, len(routing.source))[rule]
     counts = integers(2, n_links), integers(n_nodes)
     scratch = np.zeros((n_links, scenarios)), integers(failures)
-    return Ledger(rule, count_ends, count_backups, *np.zeros((2, n_links)), *counts, *scratch)
+    return Ledger(rule, count_ends, count_backups, np.zeros(n_links), np.zeros(n_links), *counts, *scratch)
 
 
 @inline

@@ -29,8 +29,8 @@ class Block(NamedTuple):
 
 def make_block(graph: Graph) -> Block:
     n_nodes, n_links = len(graph.degree), len(graph.ends)
-    words = (np.empty((rows, _WORDS), np.uint64) for rows in (n_nodes, n_links, n_nodes, 3))
-    return Block(*words, np.empty(n_links, np.int64), np.empty((2, n_nodes), np.int64))
+    node_up, link_up, reached, generators = (np.empty((n, _WORDS), np.uint64) for n in (n_nodes, n_links, n_nodes, 3))
+    return Block(node_up, link_up, reached, generators, np.empty(n_links, np.int64), np.empty((2, n_nodes), np.int64))
 
 
 @inline

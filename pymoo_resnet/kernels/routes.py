@@ -103,8 +103,8 @@ def inspect_pair(routing: Routing, stamps: Stamps, x: np.ndarray, demand: int) -
         clash |= count > routing.max_hops[demand]
         shared_nodes -= count > 0 and node == working_end
         working_end = node
-    clash |= routing.rules & LINK_DISJOINT and shared_links > 0
-    clash |= routing.rules & NODE_DISJOINT and shared_nodes > 0
+    clash |= routing.rules & LINK_DISJOINT > 0 and shared_links > 0
+    clash |= routing.rules & NODE_DISJOINT > 0 and shared_nodes > 0
     if routing.rules & RISK_DISJOINT:
         clash |= _share_a_risk(routing.risks, stamps, mark)
     return CLASHING * (clash > 0), shared_links

@@ -26,7 +26,7 @@ def list_links(traffic: Traffic, flows: Flows, x: np.ndarray, room: np.ndarray) 
 
 @inner
 def smallest_sufficient(candidates: Candidates, traffic: Traffic, link: int, flow: float) -> int:
-    gene = max(1, np.int64(candidates.floor[link]))
+    gene = max(1, candidates.floor[link])
     while gene < candidates.n_types and flow >= traffic.rate[link, gene]:
         gene += 1
     return gene

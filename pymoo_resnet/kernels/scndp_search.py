@@ -25,6 +25,7 @@ COST, SLOPE, TOTAL_VOLUME = range(3)
 STIFFNESS = 5  # the slope asked for grows as cost to this power, which holds a walk near its cost
 _INFEASIBLE = 1e30
 _HOT, _COLD = 0.05, 0.005  # temperatures, times the number of nodes
+_UNSIZED = 3.0  # over nodes squared: the share of steps not resized, for the designs that no price of delay gives
 _SPREAD, _WIDE_SPREAD = 0.3, 4.0  # of the logarithm of the price of delay, when links are resized
 
 
@@ -52,9 +53,20 @@ def _energy(goal: np.ndarray, cost: float, queue: float) -> float:
 
 @inner
 def _resize(
-    candidates: Candidates, traffic: Traffic, flows: Flows, x: np.ndarray, links: np.ndarray, queue_price: float
+    candidates: Candidates,
+    traffic: Traffic,
+    flows: Flows,
+    x: np.ndarray,
+    links: np.ndarray,
+    queue_price: float,
+    rng: np.ndarray,
 ) -> tuple[float, float]:
-    """Give each link the type of least price plus priced queue at its flow. Return the cost and the queue."""
+    """Route once, and give each link the type of least price plus priced queue. Return the cost and the queue."""
+    slack = 1 + 0.5 * uniform(rng)  # links are about to be resized, so traffic may go where it would
+    for link in links:
+        flows.rate[link] *= slack
+    if not (traffic.deviate and route_greedily(traffic, flows, links)):
+        route_shortest(traffic, flows, links)
     cost, queue = 0.0, 0.0
     for link in links:
         flow, least = flows.flow[link], np.inf
@@ -149,16 +161,14 @@ def anneal(candidates: Candidates, traffic: Traffic, scratch: Scratch, walk: Wal
         if is_biconnected(graph, scratch.draft.search):
             limit, links = energy + temperature * exponential(rng), list_links(traffic, flows, x, scratch.draft.links)
             routing_effort = (35 + n_nodes / 4) * n_nodes * (n_nodes + len(links)) / 3 + 130 * len(traffic.source)
-            slack = 1 + 0.5 * uniform(rng)  # links are about to be resized, so traffic may go where it would
-            for link in links:
-                flows.rate[link] *= slack
-            if not (traffic.deviate and route_greedily(traffic, flows, links)):
-                route_shortest(traffic, flows, links)
-            evals, effort = evals + 1, effort + routing_effort
-            queue_price = cost / (queue * _slope(goal, cost) + 1e-300) * math.exp(spread * (uniform(rng) - 0.5))
-            new_cost, new_queue = _resize(candidates, traffic, flows, x, links, queue_price)
-            promising = _energy(goal, new_cost, new_queue) < limit + 0.05 / n_nodes
-            if promising or is_new(finds, new_cost, new_queue / goal[TOTAL_VOLUME], 0.0):
+            promising = kind >= 0.03 and uniform(rng) < _UNSIZED / n_nodes**2
+            if not promising:
+                queue_price = cost / (queue * _slope(goal, cost) + 1e-300) * math.exp(spread * (uniform(rng) - 0.5))
+                new_cost, new_queue = _resize(candidates, traffic, flows, x, links, queue_price, rng)
+                evals, effort = evals + 1, effort + routing_effort
+                promising = _energy(goal, new_cost, new_queue) < limit + 0.05 / n_nodes
+                promising = promising or is_new(finds, new_cost, new_queue / goal[TOTAL_VOLUME], 0.0)
+            if promising:
                 new_energy, new_cost, new_queue = _score(candidates, traffic, scratch, walk, finds)
                 evals, effort = evals + 1, effort + 2.5 * routing_effort
                 if new_energy <= limit:

@@ -22,7 +22,8 @@ class Edit(NamedTuple):
 
 
 def make_edit(candidates: Candidates) -> Edit:
-    return Edit(*integers(2, 8 * len(candidates.link_at) + 16), integers(1))
+    link, before = integers(2, 8 * len(candidates.link_at) + 16)
+    return Edit(link, before, integers(1))
 
 
 @inner
@@ -52,7 +53,7 @@ def _near(candidates: Candidates, node: int, rng: np.ndarray) -> int:
 
 
 @inline
-def _linked(graph: Graph, x: np.ndarray, node: int, rng: np.ndarray) -> tuple[int, int]:
+def _linked(graph: Graph, x: np.ndarray, node: int, rng: np.ndarray) -> tuple[int, int | np.int64]:
     """A random neighbour in the design and the type of the link to it; the node itself if it has none."""
     if not graph.degree[node]:
         return node, 1

@@ -23,8 +23,9 @@ class Trail(NamedTuple):
 
 
 def make_trail(n_nodes: int, max_hops: int) -> Trail:
-    layers = np.empty((max_hops + 1, n_nodes)), np.empty((max_hops + 1, n_nodes), np.int64)
-    return Trail(*integers(3, n_nodes), integers(1), *layers, integers(n_nodes))
+    nodes, links, position, fringe = integers(4, n_nodes)
+    layers = max_hops + 1, n_nodes
+    return Trail(nodes, links, position, integers(1), np.empty(layers), np.empty(layers, np.int64), fringe)
 
 
 @inline
@@ -82,11 +83,11 @@ def _dijkstra(graph: Graph, trail: Trail, weight: np.ndarray, is_goal: np.ndarra
         for i in range(size):
             value = distance[np.uint64(fringe[i])]
             nearest, least = i if value < least else nearest, min(value, least)
-        node, size = np.uint64(fringe[nearest]), size - 1
-        if is_goal[node]:
-            return np.int64(node)
+        tail, size = np.uint64(fringe[nearest]), size - 1
+        if is_goal[tail]:
+            return fringe[nearest]
         fringe[nearest] = fringe[size]
-        for arc in range(np.uint64(graph.start[node]), np.uint64(graph.start[node] + graph.degree[node])):
+        for arc in range(np.uint64(graph.start[tail]), np.uint64(graph.start[tail] + graph.degree[tail])):
             other, link = np.uint64(graph.neighbour[arc]), graph.link[arc]
             old, new = distance[other], least + weight[np.uint64(link)]
             fringe[size] = other  # written always and counted seldom, which spares a branch

@@ -83,7 +83,7 @@ def generate_scndp(sites: int | Network, n_demands: int | None = None, *, seed: 
     if not demands:
         pairs = list(itertools.combinations(network.index, 2))
         count = len(pairs) if n_demands is None else whole(n_demands, "n_demands")
-        demands = [Demand(*pairs[i], 5) for i in np.sort(np.resize(rng.permutation(len(pairs)), count))]
+        demands = [Demand(pairs[i][0], pairs[i][1], 5) for i in np.sort(np.resize(rng.permutation(len(pairs)), count))]
     packet_bits = network.packet_bits or 1000
     scale = max(1, int(np.ceil(sum(d.volume for d in demands) * packet_bits / _LINE_RATES[-1])))
     link_types = [

@@ -43,7 +43,8 @@ class Network:
     notes: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for group, kind in dict(nodes=Node, links=Link, demands=Demand, link_types=LinkType, notes=str).items():
+        kinds = {"nodes": Node, "links": Link, "demands": Demand, "link_types": LinkType, "notes": str}
+        for group, kind in kinds.items():
             object.__setattr__(self, group, tuple(getattr(self, group)))
             for part in getattr(self, group):
                 if not isinstance(part, kind):

@@ -10,6 +10,7 @@ from pymoo.core.population import Population
 from pymoo_resnet.errors import InputError
 
 P = TypeVar("P")
+_ROUNDS = 30  # a tiny instance may have fewer designs than a sample has rows
 
 
 def expect(user: object, problem: Any, kind: type[P]) -> P:
@@ -21,7 +22,18 @@ def expect(user: object, problem: Any, kind: type[P]) -> P:
 
 
 def _leaves(kind: type) -> list[type]:
-    return [kind] if "key" in vars(kind) else [leaf for sub in kind.__subclasses__() for leaf in _leaves(sub)]
+    children: list[type] = kind.__subclasses__()
+    return [kind] if "key" in vars(kind) else [leaf for child in children for leaf in _leaves(child)]
+
+
+def vary_repeats(problem: Any, X: np.ndarray, mutation: Any, rng: np.random.Generator) -> np.ndarray:
+    """Mutate the rows of a sample that repeat an earlier one. pymoo would drop them, and CTAEA then never ends."""
+    for _ in range(_ROUNDS):
+        first: dict[bytes, int] = {}
+        if not (repeats := [row for row, x in enumerate(X) if first.setdefault(x.tobytes(), row) != row]):
+            break
+        X[repeats] = mutation._do(problem, X[repeats], random_state=rng)
+    return X
 
 
 class GenomeDuplicateElimination(DuplicateElimination):

@@ -35,8 +35,9 @@ class PathDatabase:
         routing = expect(self, problem, RoutesProblem).routing
         if self._built is None or self._built[0] is not problem:
             shape = len(routing.source), self.n_working
-            paths = (np.zeros((*lead, routing.slots), problem.gene) for lead in (shape, (*shape, self.n_backup)))
-            tables = path_database.Database(*paths, integers(shape[0]), integers(*shape))
+            working = np.zeros((*shape, routing.slots), problem.gene)
+            backup = np.zeros((*shape, self.n_backup, routing.slots), problem.gene)
+            tables = path_database.Database(working, backup, integers(shape[0]), integers(*shape))
             path_database.fill_database(
                 routing, make_finder(routing), tables, streams(np.random.default_rng(self.seed), 1)[0]
             )

@@ -13,7 +13,7 @@ from pymoo_resnet.kernels import route_variation
 from pymoo_resnet.kernels.disjoint import make_finder
 from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.threads import share_rows
-from pymoo_resnet.operators.base import expect
+from pymoo_resnet.operators.base import expect, vary_repeats
 from pymoo_resnet.problems.routes import RoutesProblem
 
 
@@ -25,9 +25,10 @@ class CCESampling(Sampling):
 
     def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         routing = expect(self, problem, RoutesProblem).routing
-        X, rngs = np.zeros((n_samples, problem.n_var), problem.gene), streams(random_state, n_samples)
+        rng = np.random.default_rng(random_state)
+        X, rngs = np.zeros((n_samples, problem.n_var), problem.gene), streams(rng, n_samples)
         share_rows(lambda rows: route_variation.sample_rows(routing, make_finder(routing), X[rows], rngs[rows]), len(X))
-        return X
+        return vary_repeats(problem, X, RouteMutation(), rng)
 
 
 class PairCrossover(Crossover):

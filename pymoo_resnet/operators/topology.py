@@ -13,7 +13,7 @@ from pymoo_resnet.errors import InputError, one_of, probability
 from pymoo_resnet.kernels import topology_build, topology_cycles
 from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.topology import make_draft
-from pymoo_resnet.operators.base import expect
+from pymoo_resnet.operators.base import expect, vary_repeats
 from pymoo_resnet.problems.topology import TopologyProblem
 
 
@@ -37,7 +37,7 @@ class EarSampling(Sampling):
         X = np.empty((n_samples, problem.n_var), problem.gene)
         greed = rng.uniform(0.5, 1, n_samples) if self.greed is None else np.full(n_samples, float(self.greed))
         topology_build.sample_ears(candidates, make_draft(candidates), X, greed, streams(rng, n_samples))
-        return problem.choose_types(X, rng)
+        return problem.choose_types(vary_repeats(problem, X, TopologyMutation(), rng), rng)
 
 
 class TopologyCrossover(Crossover):

@@ -1,6 +1,7 @@
 """Demands for which the quick searches found no pair of paths: name the cut at fault, or find a pair by MILP."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -75,7 +76,7 @@ def exact_pair(routing: Routing, demand: int) -> list[list[int]] | None:
     flow, supply, count = (leaving - entering)[inner], inner == source, sparse.csr_array(np.ones((1, n_arcs)))
     limit, risky = routing.max_hops[demand], on_link[routing.risks[:, 0]]
     group, cap = indicator(routing.risks[:, 1], n_groups), 1 if routing.rules & RISK_DISJOINT else 2
-    rows = [
+    rows: list[tuple[list[Any], Any, Any]] = [
         ([flow, None, None], supply, supply),
         ([None, flow, None], supply, supply),
         ([count, None, None], 0, limit),
@@ -86,7 +87,7 @@ def exact_pair(routing: Routing, demand: int) -> list[list[int]] | None:
         ([None, risky, group], 0, cap),
     ]
     heights = [next(block for block in blocks if block is not None).shape[0] for blocks, _, _ in rows]
-    low, high = (np.concatenate([np.broadcast_to(r[k], h) for r, h in zip(rows, heights, strict=True)]) for k in (1, 2))
+    low, high = (np.concatenate([np.full(h, r[k]) for r, h in zip(rows, heights, strict=True)]) for k in (1, 2))
     allowed = ~is_target[tails] & (heads != source)
     solved = optimize.milp(
         np.r_[np.ones(2 * n_arcs), np.zeros(n_groups)],

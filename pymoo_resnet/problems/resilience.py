@@ -106,7 +106,7 @@ class ResilienceUnderCost(TopologyProblem):
     def _prices(self) -> np.ndarray:
         fixed, per_length = self.options["fixed_cost"], self.options["cost_per_length"]
         prices = np.array([0.0 if link.existing else link.cost for link in self.links], dtype=float)
-        if len(unpriced := np.flatnonzero(np.isnan(prices))):
+        if unpriced := np.flatnonzero(np.isnan(prices)).tolist():
             prices[unpriced] = [
                 fixed + (per_length and per_length * self.network.length(self.links[i])) for i in unpriced
             ]
@@ -181,7 +181,7 @@ class ResilienceUnderCost(TopologyProblem):
         Its resilience is exact, or else comes from fresh samples: the best of many estimates is too high.
         """
         x = self._genome(x)
-        built = np.flatnonzero(x)
+        built = np.flatnonzero(x).tolist()
         graph = make_graph(len(self.network.nodes), self.candidates.graph.ends[built])
         up = frontier.Reliability(self.reliability.node, self.reliability.link[built])
         found = swept(graph, up, 4 * self.options["max_states"]) or simulated(

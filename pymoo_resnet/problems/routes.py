@@ -161,7 +161,7 @@ class RoutesProblem(NetworkProblem):
             DesignLink(link.source, link.target, cost=cost, load=load, **_capacity_terms(capacity, load))
             for link, used, load, (capacity, cost) in zip(
                 network.links,
-                ledger.users.any(axis=0),
+                ledger.users.sum(axis=0),
                 loads.tolist(),
                 self._price_links(ledger, loads).tolist(),
                 strict=True,

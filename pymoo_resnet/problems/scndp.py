@@ -92,7 +92,8 @@ class SCNDP(TopologyProblem):
             )
         if refused := [demand for demand in demands if demand.replicas or demand.max_hops]:
             raise InputError(
-                f"SCNDP models neither replicas nor hop limits, which these have: {listing(refused)} (--plain-demands drops them)"
+                f"SCNDP models neither replicas nor hop limits, which these have: {listing(refused)} "
+                "(--plain-demands drops them)"
             )
         if not 1 <= len(self.link_types) <= _MAX_TYPES:
             raise InputError(
@@ -103,10 +104,8 @@ class SCNDP(TopologyProblem):
                 raise InputError(f"two link types have the capacity {larger.capacity}: keep one")
 
     def _describe_traffic(self) -> None:
-        network, types = (
-            self.network,
-            np.array([(0, 0, 0), *(tuple(vars(t).values()) for t in self.link_types)], float),
-        )
+        network = self.network
+        types = np.array([(0, 0, 0), *(tuple(vars(t).values()) for t in self.link_types)], float)
         length = np.array([network.length(link) for link in self.links], dtype=float)
         self._capacity = np.tile(types[:, 0], (len(length), 1))
         price, floor = types[:, 1] + length[:, None] * types[:, 2], np.zeros(len(length), int)
@@ -144,7 +143,7 @@ class SCNDP(TopologyProblem):
         n_nodes = len(self.network.nodes)
         offered = np.bincount(np.r_[traffic.source, traffic.target], np.tile(traffic.volume * crosses, 2), n_nodes)
         room = np.bincount(self.candidates.graph.ends.ravel(), most.repeat(2), n_nodes)
-        for node in np.flatnonzero(offered >= room):
+        for node in np.flatnonzero(offered >= room).tolist():
             raise InputError(
                 f"no design can carry the {offered[node]:g} packets/s at {self.network.nodes[node]}: "
                 f"its links take under {room[node]:g} with the largest type"
@@ -194,7 +193,7 @@ class SCNDP(TopologyProblem):
         flows.hops.fill(-1)
         scndp.evaluate_rows(self.candidates, traffic, flows, room, x[None], False, values)
         if (flows.hops < 0).any():
-            raise InputError(f"the design has no path for {self.network.demands[flows.hops.argmin()]}")
+            raise InputError(f"the design has no path for {self.network.demands[int(flows.hops.argmin())]}")
         names, both_ends = list(self.network.index), self.candidates.graph.ends.sum(axis=1)
         nodes = np.empty((len(flows.hops), flows.hops.max() + 1), int)
         nodes[:, 0] = traffic.target
@@ -206,7 +205,7 @@ class SCNDP(TopologyProblem):
             for row, hops in zip(nodes.tolist(), flows.hops.tolist(), strict=True)
         )
         links = []
-        for i in np.flatnonzero(x):
+        for i in np.flatnonzero(x).tolist():
             link, load, capacity = (self.links[i], max(float(flows.flow[i]), 0.0), float(self._capacity[i, x[i]]))
             terms = {"cost": float(traffic.price[i, x[i]]), "utilisation": load * self.packet_bits / capacity}
             whole = int(capacity) if capacity.is_integer() else capacity

@@ -59,7 +59,7 @@ def _staircase(link: Link, most_load: float) -> tuple[list[Step], Step]:
     if min(price for _, price in link.modules) == 0:
         return [(max(most_load, installed), 0.0)], (0.0, 0.0)
     mixes, period = _combinations(link.modules, max(most_load, 1e-300))
-    return [(installed + capacity, price) for capacity, price in mixes if installed + capacity], period
+    return [(installed + capacity, price) for capacity, price in mixes], period
 
 
 def make_tariffs(links: Sequence[Link], most_load: float) -> Tariffs:

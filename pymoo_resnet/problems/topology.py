@@ -148,7 +148,7 @@ class TopologyProblem(NetworkProblem):
         x = self.candidates.floor.copy()
         for link in built:
             ends = [self.network.index.get(end) for end in (link.source, link.target)]
-            if None in ends or (position := self.candidates.link_at[tuple(ends)]) < 0:
+            if None in ends or (position := int(self.candidates.link_at[tuple(ends)])) < 0:
                 raise InputError(f"link {link.source}-{link.target} is not among the candidates")
             x[position] = self._gene_for(position, link.capacity)
         return x

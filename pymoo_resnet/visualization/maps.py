@@ -50,10 +50,8 @@ class Map:
         return lines
 
     def nodes(self, **style: Any) -> Any:
-        size = max(12, min(110, 3000 / len(self.points)))
-        return self.ax.scatter(
-            *self.points.T, **{"s": size, "edgecolors": "0.15", "linewidths": 0.8, "zorder": 3} | style
-        )
+        (x, y), size = self.points.T, max(12, min(110, 3000 / len(self.points)))
+        return self.ax.scatter(x, y, size, edgecolors="0.15", linewidths=0.8, zorder=3, **style)
 
     def colour_bar(self, artist: Any, label: str, **options: Any) -> None:
         bar = self.ax.figure.colorbar(artist, ax=self.ax, label=label, shrink=0.8, **options)

@@ -67,7 +67,8 @@ def plot_attainment(study: Study, problem: str | None = None, *, ax: Axes | None
             if needed <= len(fronts):  # runs that found nothing attain nothing
                 sets = np.repeat(np.arange(len(fronts)), [len(front) for front in fronts])
                 level = moocore.eaf(np.vstack(fronts), sets, percentiles=[100 * (needed - 0.5) / len(fronts)])
-                ax.step(*(level[:, :2] * signs(shown)).T, where="post", **_style(position), **style)
+                x, y = (level[:, :2] * signs(shown)).T
+                ax.step(x, y, where="post", **_style(position), **style)
     label_objectives(ax, *shown)
     add_title(ax, f"{problem}: median and best attainment")
     add_legend(ax, handles)

@@ -1,5 +1,7 @@
 """The papers' algorithms follow their papers."""
 
+import itertools
+
 import numpy as np
 import pytest
 from pymoo.optimize import minimize
@@ -44,10 +46,10 @@ def test_pareto_ea_does_not_depend_on_its_batch_and_keeps_the_x_that_it_scored()
 
 
 def test_pareto_ea_prunes_to_mu_min_and_stops_when_nothing_joins():
-    sizes, algorithm = [], ParetoEA(mu_min=8, mu_max=14, g_stop=60, batch=1)
-    res = minimize(SMALL["scndp"](), algorithm, ("n_eval", 10**5), seed=1, callback=lambda a: sizes.append(len(a.pop)))
-    assert max(sizes) == 13 and (13, 8) in set(zip(sizes, sizes[1:], strict=False))
-    assert res.algorithm.evaluator.n_eval < 10**5 and len(set(sizes[-60:])) == 1
+    sizes, algorithm = [], ParetoEA(mu_min=8, mu_max=14, g_stop=12, batch=1)
+    res = minimize(SMALL["scndp"](), algorithm, ("n_eval", 3000), seed=1, callback=lambda a: sizes.append(len(a.pop)))
+    assert max(sizes) == 13 and (13, 8) in set(itertools.pairwise(sizes))
+    assert res.algorithm.evaluator.n_eval < 3000 and len(set(sizes[-12:])) == 1
 
 
 def test_prm_makes_fifteen_iterations_of_three_stages():

@@ -1,5 +1,6 @@
 """The manual's table of stock algorithms and problems."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -7,11 +8,12 @@ from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
 
-from pymoo_resnet import InputError
+from pymoo_resnet import Demand, InputError, load_network
 from pymoo_resnet.algorithms import make_algorithm
 from pymoo_resnet.algorithms.stock import STOCK, stock_algorithm
 from pymoo_resnet.analysis import check_result, solve
 from pymoo_resnet.operators import default_operators
+from pymoo_resnet.problems import MASNDP
 from tests.cases import SINGLE, SMALL, is_valid_topology
 
 
@@ -40,6 +42,18 @@ def test_every_topology_that_an_unchanged_algorithm_makes_is_biconnected(stock, 
         problem, stock(pop_size=20, **operators), ("n_gen", 8), seed=1, callback=lambda a: made.extend(a.off.get("X"))
     )
     assert len(made) > 150 and all(is_valid_topology(problem, x) for x in made)
+
+
+@pytest.mark.parametrize("name", [name for name in STOCK if name != "ga"])
+def test_each_ends_on_an_instance_with_few_designs_and_one_best(name):
+    problem = MASNDP(load_network(nx.cycle_graph(4)).replace(demands=[Demand(0, 2), Demand(1, 3)]), levels=[(9, 1)])
+    assert [dict(d.objectives) for d in solve(problem, name, evals=250).designs] == [{"ncost": 4, "nfail": 1}]
+
+
+@pytest.mark.parametrize("kind", SMALL)
+def test_a_first_population_has_no_repeats(kind):
+    problem = SMALL[kind]()
+    assert len(np.unique(default_operators(problem)["sampling"]._do(problem, 200, random_state=0), axis=0)) == 200
 
 
 def test_pymoos_float_operators_get_a_clear_error():

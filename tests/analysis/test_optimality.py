@@ -59,8 +59,8 @@ def test_topology_bound_is_the_cheapest_design(seed, existing):
         and bound.lower == pytest.approx(least)
         and lower_bounds(problem, time=INSTANT)[0].lower <= least + 1e-9
     )
-    F, G = capacitated.evaluate(all_topologies(capacitated, 2))
-    assert 0 < lower_bounds(capacitated)[0].lower <= F[G[:, 0] <= 0, 0].min() + 1e-9
+    F, G = capacitated.evaluate(all_topologies(capacitated, 2), return_values_of=["F", "G"])
+    assert 0 < lower_bounds(capacitated)[0].lower <= F[(G <= 0).all(axis=1), 0].min() + 1e-9
 
 
 def test_cuts_rule_out_a_cut_node():

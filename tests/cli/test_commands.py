@@ -44,7 +44,7 @@ def test_solve_writes_everything_for_each_sample_and_check_accepts_it(kind, comm
 @pytest.mark.parametrize("kind", LACKING)
 def test_each_problem_runs_from_each_format_with_flags_for_what_it_lacks(kind, command, tmp_path, monkeypatch):
     monkeypatch.setattr("pymoo_resnet.cli.solve._draw", lambda *_: [])
-    graph = nx.relabel_nodes(nx.cubical_graph(), str)
+    graph = nx.relabel_nodes(nx.Graph(list(nx.cubical_graph().edges)), str)
     nx.write_gml(graph, tmp_path / "cube.gml")
     nodes, links = (
         " ".join(f"\n{line}" for line in lines)

@@ -43,7 +43,7 @@ def test_a_budget_makes_cost_a_constraint_that_its_own_value_meets():
 
 def test_all_terminal_ignores_node_failures():
     design = ResilienceUnderCost(sites(3, 0), all_terminal=True, link_reliability=0.9).decode([1, 1, 1])
-    assert design.objectives["resilience"] == pytest.approx(0.972) == float(resilience(design))
+    assert design.objectives["resilience"] == pytest.approx(0.972) == float(resilience(design, all_terminal=True))
 
 
 def test_existing_links_are_kept_and_free_among_restricted_candidates():

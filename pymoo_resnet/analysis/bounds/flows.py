@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from pymoo_resnet.analysis.bounds.program import Program
+from pymoo_resnet.analysis.bounds.program import Program, Solved
 from pymoo_resnet.kernels.routes import NODE_DISJOINT, Routing
 
 MAX_VARIABLES = 600_000  # past this, HiGHS would not even solve the relaxation in useful time
@@ -46,7 +46,8 @@ def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
     """Follow the `chosen` arcs of an exact model from each source, and drop any loops."""
     (tails, heads), x = arc_ends(routing), np.zeros_like(routing.fallback).reshape(-1, 2, routing.slots)
     for demand, role in np.ndindex(*chosen.shape[:2]):
-        arcs, nodes, genes = (list(zip(*np.nonzero(chosen[demand, role]), strict=True)), [routing.source[demand]], [])
+        arcs = list(zip(*np.nonzero(chosen[demand, role]), strict=True))
+        nodes, genes = [routing.source[demand]], list[int]()
         while not routing.is_target[demand, nodes[-1]]:
             arcs.remove(arc := next(arc for arc in arcs if tails[arc] == nodes[-1]))
             nodes, genes = [*nodes, heads[arc]], [*genes, arc[0] + 1]
@@ -54,6 +55,10 @@ def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
             nodes, genes = nodes[: kept + 1], genes[:kept]
         x[demand, role, : len(genes)] = genes
     return x.ravel()
+
+
+def optimal_genome(routing: Routing, solved: Solved, flow: np.ndarray) -> np.ndarray | None:
+    return genome_of(routing, solved.values[flow] > 0.5) if solved.is_optimal and solved.values is not None else None
 
 
 def distances(routing: Routing, weight: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import time
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -13,10 +14,11 @@ from pymoo_resnet.errors import InputError
 from pymoo_resnet.problems import MASNDP
 
 _MOST_CUTS = 400
+Purchase = tuple[np.ndarray, np.ndarray, np.ndarray]  # a link's variables, and the capacity and price of each
 
 
-def _add_capacity(program: Program, problem: MASNDP) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
-    """Variables for what each link buys, with their costs: whether it is used, and (variables, capacities)."""
+def _add_capacity(program: Program, problem: MASNDP) -> tuple[np.ndarray, list[Purchase]]:
+    """Variables for whether each link is used, and for what it buys."""
     tariffs, bought = problem.tariffs, []
     used = program.variables(len(problem.priced_links))
     for i, link in enumerate(problem.priced_links):
@@ -51,7 +53,7 @@ def _cuts(problem: MASNDP) -> list[np.ndarray]:
     return sorted(masks, key=lambda mask: np.count_nonzero(mask[problem.network.ends].sum(axis=1) == 1))[:_MOST_CUTS]
 
 
-def _add_cut_sets(program: Program, problem: MASNDP, bought: list) -> None:
+def _add_cut_sets(program: Program, problem: MASNDP, bought: list[Purchase]) -> None:
     """What must cross a cut does so twice, and once without any one link. HiGHS rounds these rows into cuts."""
     routing = problem.routing
     for inside in _cuts(problem):
@@ -64,15 +66,8 @@ def _add_cut_sets(program: Program, problem: MASNDP, bought: list) -> None:
                 variables, sizes, _ = bought[link]
                 # No link carries more than one path of each demand, so capacity past `volume` is of no help.
                 is_stairs = not problem.priced_links[link].modules
-                terms.append(
-                    (
-                        0,
-                        variables,
-                        np.diff(np.minimum(sizes.cumsum(), volume), prepend=0)
-                        if is_stairs
-                        else np.minimum(sizes, volume),
-                    )
-                )
+                steps = np.diff(np.minimum(sizes.cumsum(), volume), prepend=0)
+                terms.append((0, variables, steps if is_stairs else np.minimum(sizes, volume)))
             program.require(*terms, low=volume * (2 if left_out is None else 1))
 
 
@@ -102,11 +97,10 @@ def formulate(
     return program, flow
 
 
-def _optimum(problem: MASNDP, deadline: float, **model: object) -> tuple[float, np.ndarray | None]:
+def _optimum(problem: MASNDP, deadline: float, **model: Any) -> tuple[float, np.ndarray | None]:
     program, flow = formulate(problem, exact=True, **model)
     solved = program.solve(deadline)
-    found = solved.values is not None and solved.is_optimal
-    return solved.lower, flows.genome_of(problem.routing, solved.values[flow] > 0.5) if found else None
+    return solved.lower, flows.optimal_genome(problem.routing, solved, flow)
 
 
 def least_ncost(problem: MASNDP, deadline: float) -> tuple[float, np.ndarray | None]:

@@ -25,5 +25,4 @@ def least_disjoint_cost(problem: ResilientPaths, deadline: float) -> tuple[float
         program.require((rows, flow[:, 1], volume), (np.unique(rows).reshape(-1, len(cost), 1), reserve, -1), high=0)
         program.require((link, flow[:, 0], volume), (link, reserve, 1), high=capacity)
     solved = program.solve(deadline)
-    found = solved.values is not None and solved.is_optimal
-    return max(lower, solved.lower), flows.genome_of(routing, solved.values[flow] > 0.5) if found else None
+    return max(lower, solved.lower), flows.optimal_genome(routing, solved, flow)

@@ -50,8 +50,8 @@ class Program:
         count = max(int(rows.max(initial=0)) + 1, np.size(low), np.size(high))
         matrix = sparse.csr_array((values.astype(float), (rows, columns)), shape=(count, self._highs.getNumCol()))
         matrix.eliminate_zeros()
-        limits = (np.broadcast_to(np.ravel(limit), count).astype(float) for limit in (low, high))
-        self._highs.addRows(count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        low, high = (np.broadcast_to(np.ravel(limit), count).astype(float) for limit in (low, high))
+        self._highs.addRows(count, low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
     def solve(self, deadline: float) -> Solved:
         """Solve until `time.time()` reaches `deadline`."""
@@ -65,12 +65,6 @@ class Program:
         is_optimal = status == highspy.HighsModelStatus.kOptimal
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = np.array(self._highs.getSolution().col_value) if found else None
-        trusted = is_optimal or status == highspy.HighsModelStatus.kTimeLimit
-        lower = (
-            info.mip_dual_bound
-            if self._is_integer and trusted
-            else info.objective_function_value
-            if is_optimal
-            else -math.inf
-        )
-        return Solved(lower, values, is_optimal)
+        if self._is_integer and (is_optimal or status == highspy.HighsModelStatus.kTimeLimit):
+            return Solved(info.mip_dual_bound, values, is_optimal)
+        return Solved(info.objective_function_value if is_optimal else -math.inf, values, is_optimal)

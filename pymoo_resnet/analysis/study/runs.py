@@ -76,7 +76,8 @@ def perform(task: Task) -> tuple[str, Run | str]:
     before = numba.get_num_threads()
     try:
         numba.set_num_threads(min(task.threads, numba.config.NUMBA_NUM_THREADS))
-        return task.key, _search(*pickle.loads(task.payload), task)
+        problem, algorithm = pickle.loads(task.payload)
+        return task.key, _search(problem, algorithm, task)
     except Exception as error:  # whatever a user's algorithm raises, the other runs go on
         return task.key, f"{type(error).__name__}: {error}"
     finally:
