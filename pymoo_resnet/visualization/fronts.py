@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from pymoo_resnet.analysis import Result
@@ -39,17 +40,16 @@ def plot_front(results: Any, *, ax: Axes | None = None) -> Axes:
         y = _FAILURE
     top = max(1, *(_values(result, colour).max(initial=0) for result in named.values())) if colour else 0
     for i, (name, result) in enumerate(named.items()):
-        style: dict[str, Any] = {"marker": _MARKERS[i % len(_MARKERS)], "s": 45 if len(result.designs) < 60 else 10}
-        style |= (
-            {"c": _values(result, colour), "vmin": 0, "vmax": top, "edgecolors": "0.3", "linewidths": 0.4}
-            if colour
-            else {"color": f"C{i}"}
-        )
-        handles[name] = ax.scatter(_values(result, x), _values(result, y), zorder=3, **style)
-        if not colour:
-            ax.step(_values(result, x), _values(result, y), where="post", color=f"C{i}", linewidth=0.8, alpha=0.6)
+        xs, ys, marker = _values(result, x), _values(result, y), _MARKERS[i % len(_MARKERS)]
+        style: dict[str, Any] = {"marker": marker, "s": 45 if len(result.designs) < 60 else 10, "zorder": 3}
+        handles[name] = Line2D([], [], marker=marker, linestyle="", color="0.5" if colour else f"C{i}")
+        if colour:
+            dots = ax.scatter(xs, ys, c=_values(result, colour), vmin=0, vmax=top, edgecolors="0.3", lw=0.4, **style)
+        else:
+            ax.scatter(xs, ys, color=f"C{i}", **style)
+            ax.step(xs, ys, where="post", color=f"C{i}", linewidth=0.8, alpha=0.6)
     if colour:
-        ax.figure.colorbar(handles[name], ax=ax, label=colour.label, ticks=MaxNLocator(integer=True))
+        ax.figure.colorbar(dots, ax=ax, label=colour.label, ticks=MaxNLocator(integer=True))
     label_objectives(ax, x, y)
     count = f": {len(first.designs)} design{'s' * (len(first.designs) != 1)}" if len(named) == 1 else ""
     add_title(ax, f"{first.network.name or first.kind}{count}")

@@ -31,8 +31,9 @@ class Map:
             xlabel="longitude (°)" if is_geographic else "x (length)",
             ylabel="latitude (°)" if is_geographic else "y (length)",
         )
-        ax.update_datalim(self.points)
-        ax.margins(0.1)
+        room = 0.07 * np.ptp(self.points, axis=0).max() * np.array([1.6, 0.8])  # the aspect would eat into margins
+        ax.update_datalim([self.points.min(axis=0) - room, self.points.max(axis=0) + room])
+        ax.margins(0.01)
         if not known:
             ax.set_axis_off()
 
