@@ -137,7 +137,7 @@ class Memetic(NetworkAlgorithm):
             scaled = comparable(F[keep], self.problem.objectives)
             scaled = (scaled - scaled.min(axis=0)) / np.maximum(np.ptp(scaled, axis=0), 1e-300)
             gain = moocore.hv_contributions(scaled, ref=np.full(F.shape[1], 1.1))
-            gain[scaled.argmin(axis=0)] = np.inf
+            gain[[np.lexsort((scaled[:, 0], column))[0] for column in scaled.T]] = np.inf  # the cheapest at each end
             # Neighbours hide each other's worth, so only a few go at a time.
             keep = np.delete(keep, gain.argsort(kind="stable")[: 1 + excess // 6])
         return pop[keep[np.lexsort(F[keep].T[::-1])]]

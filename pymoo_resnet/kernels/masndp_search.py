@@ -30,7 +30,12 @@ from pymoo_resnet.kernels.route_variation import swap_roles
 from pymoo_resnet.kernels.routes import BACKUP, GENE, WORKING, Routing, pair_of, path_of
 from pymoo_resnet.kernels.walk import Finds, Walk, goes_on, offer
 
-DENSITY_CAP, DENSITY_PENALTY, NFAIL_COUNTS = range(3)  # the entries of a goal
+# The entries of a goal. Ramps favour links that are just too full, and a reserve, in demands, offsets that.
+DENSITY_CAP, DENSITY_PENALTY, NFAIL_COUNTS, RESERVE = range(4)
+_HOT, _COLD = 0.2, 0.07  # temperatures, as shares of what one demand costs
+_HOT_RAMP, _COLD_RAMP = 0.7, 0.025
+_ONE_DEMAND, _WHOLE_LEVEL = 0.25, 0.08  # shares of the steps; the rest take out a few demands
+_KEEP_BACKUP = 0.35  # the share of reroutes that look for a working path beside the old backup
 _MOST_REMOVED = 32
 
 
@@ -50,6 +55,7 @@ class _Prices(NamedTuple):
     """How the walk weighs things at its present heat."""
 
     ramp: float  # the share of a step's width over which its price comes in
+    reserve: float  # extra load that every link is priced with
     overload: float  # for each unit past the top level
     density_cap: float
     density: float  # for each path over the cap
@@ -58,14 +64,14 @@ class _Prices(NamedTuple):
 
 @inline
 def _charges(tariffs: Tariffs, link: int, load: float, prices: _Prices) -> tuple[float, float, float]:
+    """The cost on the ramps, the true cost, and the overload."""
     floor, floor_price, capacity, price = step_for(tariffs, link, load)
     overload, running = (load - capacity) * (load > capacity * ROUNDING), load * tariffs.routing_cost[link]
-    climbed = min(1.0, (load - floor) / (prices.ramp * (capacity - floor) + 1e-300))
-    return (
-        floor_price + (price - floor_price) * climbed + running + prices.overload * overload,
-        price + running,
-        overload,
-    )
+    cost = price + running
+    if prices.reserve:
+        floor, floor_price, capacity, price = step_for(tariffs, link, load + prices.reserve)
+    climbed = min(1.0, (load + prices.reserve - floor) / (prices.ramp * (capacity - floor) + 1e-300))
+    return floor_price + (price - floor_price) * climbed + running + prices.overload * overload, cost, overload
 
 
 @inner
@@ -165,7 +171,7 @@ def _reroute(
     if drained >= 0 and load_on(ledger, drained) + volume > level * ROUNDING:
         finder.weight[drained] += 1e3 * prices.overload * (1 + volume)
     _weigh_nodes(routing, ledger, finder.weight, prices, 1.0)
-    if not (routing.protected[demand] and uniform(rng) < (rng[1 + 6] * 1e-6) and drained < 0):
+    if not (routing.protected[demand] and uniform(rng) < _KEEP_BACKUP and drained < 0):
         fill(backup, 0)
     if not find_path(routing, finder, demand, working, backup):
         return False
@@ -207,10 +213,10 @@ def _ruin(
 ) -> tuple[int, int, float]:
     """Choose one demand, or a few on one link, or enough to empty a link's top level: also that link and level."""
     kind, link = uniform(rng), below(rng, len(routing.length))
-    if kind < (rng[1 + 4] * 1e-6) or not is_used(ledger, link):
+    if kind < _ONE_DEMAND or not is_used(ledger, link):
         removed[0] = below(rng, len(routing.source))
         return 1, -1, 0.0
-    if kind < 1 - (rng[1 + 5] * 1e-6):
+    if kind < 1 - _WHOLE_LEVEL:
         return _choose(routing, removed[: 2 + below(rng, 4)], x, link, np.inf, rng), -1, 0.0
     load = load_on(ledger, link)
     level = step_for(tariffs, link, load)[0] if uniform(rng) < 0.9 else 0.0
@@ -228,9 +234,12 @@ def anneal(routing: Routing, tariffs: Tariffs, ledger: Ledger, scratch: Scratch,
     for value in routing.length:
         length += value / len(routing.length)
     unit = total / len(routing.source)  # what one demand costs
-    temperature = unit * (rng[1 + 1] * 1e-6) * ((rng[1 + 0] * 1e-6) / (rng[1 + 1] * 1e-6)) ** walk.heat
-    ramp = (rng[1 + 3] * 1e-6) * ((rng[1 + 2] * 1e-6) / (rng[1 + 3] * 1e-6)) ** walk.heat
-    prices = _Prices(ramp, 10 * total / volume, goal[DENSITY_CAP], unit * goal[DENSITY_PENALTY], temperature / length)
+    temperature = unit * _COLD * (_HOT / _COLD) ** walk.heat
+    ramp = _COLD_RAMP * (_HOT_RAMP / _COLD_RAMP) ** walk.heat
+    reserve = goal[RESERVE] * ramp * volume / len(routing.source) * (walk.heat > 0)
+    prices = _Prices(
+        ramp, reserve, 10 * total / volume, goal[DENSITY_CAP], unit * goal[DENSITY_PENALTY], temperature / length
+    )
     for link in range(len(paid)):
         _recharge(tariffs, ledger, paid, link, prices)
     energy, _, busiest, _ = _totals(ledger, paid, prices)
