@@ -9,6 +9,8 @@ from tests.cases import SMALL
 def compile_for(kinds):
     for kind in kinds:
         solve(SMALL[kind](), evals=1)
+        if kind in ("scndp", "paths"):
+            solve(SMALL[kind](), "paper", evals=1)
 
 
 if __name__ == "__main__":

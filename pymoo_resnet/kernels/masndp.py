@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_resnet.kernels.arrays import fill
 from pymoo_resnet.kernels.jit import inline, inner, kernel
-from pymoo_resnet.kernels.ledger import ROUNDING, Ledger, book_all, is_used, load_on
-from pymoo_resnet.kernels.routes import Routing, Stamps
+from pymoo_resnet.kernels.ledger import DEDICATED, ROUNDING, Ledger, book_all, is_used, load_on
+from pymoo_resnet.kernels.routes import LINK_DISJOINT, SOUND, WORKING, Routing, Stamps
 
 
 class Tariffs(NamedTuple):
@@ -55,13 +56,50 @@ def objectives(tariffs: Tariffs, ledger: Ledger) -> tuple[float, int, float]:
     return cost, busiest, overload
 
 
+@inner
+def _book_in_words(routing: Routing, ledger: Ledger, x: np.ndarray) -> bool:
+    """`book_all` for the paper's own model, in one pass with sets as bits. False unless `x` is sound."""
+    ends, density, one, faults = routing.graph.ends, ledger.density, np.uint64(1), np.uint64(0)
+    for role in range(2):
+        fill(ledger.users[role], 0)
+        fill(ledger.reserve if role else ledger.working, 0.0)
+    fill(density, 0)
+    for demand in range(np.uint64(len(routing.source))):
+        source, volume, links = np.uint64(routing.source[demand]), routing.volume[demand], np.uint64(0)
+        for role in range(2):
+            loads, users = ledger.reserve if role else ledger.working, ledger.users[role]
+            at = first = np.uint64((2 * np.int64(demand) + role) * routing.slots)
+            node, nodes, last = source, one << source, first + np.uint64(routing.slots)
+            while at < last and x[at]:
+                link = np.uint64(x[at] - 1)
+                if role == WORKING:
+                    density[node] += 1
+                both = (one << np.uint64(ends[link, 0])) | (one << np.uint64(ends[link, 1]))
+                if nodes & both != one << node:  # the link does not leave this node for a new one
+                    return False
+                faults |= links & (one << link)
+                node ^= np.uint64(ends[link, 0] ^ ends[link, 1])
+                nodes, links, at = nodes | both, links | (one << link), at + one
+                loads[link] += volume
+                users[link] += 1
+            density[source] -= role == WORKING and at > first
+            faults |= np.uint64(not routing.is_target[demand, node] or np.int64(at - first) > routing.max_hops[demand])
+    return not faults
+
+
 @kernel
 def evaluate_rows(
     routing: Routing, tariffs: Tariffs, ledger: Ledger, stamps: Stamps, X: np.ndarray, values: np.ndarray
 ) -> None:
     """Each row of `values` gets the verdict, the demand at fault, the overload, NCost and NFail."""
+    in_words = max(len(ledger.density), len(ledger.working)) <= 64 and routing.rules == LINK_DISJOINT
+    in_words &= ledger.rule == DEDICATED and not (ledger.count_ends or ledger.count_backups)
+    for protected in routing.protected:
+        in_words &= protected
     for row in range(len(X)):
-        values[row, 0], values[row, 1], _ = book_all(routing, ledger, stamps, X[row])
+        values[row, 0], values[row, 1] = SOUND, 0
+        if not (in_words and _book_in_words(routing, ledger, X[row])):
+            values[row, 0], values[row, 1], _ = book_all(routing, ledger, stamps, X[row])
         values[row, 3], values[row, 4], values[row, 2] = objectives(tariffs, ledger)
 
 

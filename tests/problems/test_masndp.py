@@ -1,5 +1,6 @@
 """MASNDP against a plain evaluation under every option, and the demands that it refuses."""
 
+import itertools
 import math
 
 import networkx as nx
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.baselines import link_cost, masndp_objectives
+from benchmarks.baselines import are_disjoint, link_cost, masndp_objectives
 from pymoo_resnet import Demand, InputError, Link, Network, Node, load_network
 from pymoo_resnet.analysis import single_failures
 from pymoo_resnet.operators import CCESampling, RouteMutation
@@ -47,6 +48,42 @@ def test_objectives_match_plain_python_and_designs_survive_what_they_promise(see
             if failure.kind == "link" or failure.kind[:4] in options["disjoint"]:
                 assert set(failure.lost) <= set(design.details["unprotected"]) or failure.kind == "node"
                 assert not failure.overloaded or failure.kind == "node"
+
+
+@given(seeds, st.sampled_from([(5, 3), (60, 4), (70, 20)]), st.sampled_from([None, 3]))
+def test_the_papers_model_is_right_within_a_word_and_past_it_whatever_the_genes(seed, size, max_hops):
+    network, rng = routed_network(seed, *size, n_demands=2), np.random.default_rng(seed)
+    problem, graph = MASNDP(network), network.to_networkx()
+    if max_hops:  # on one demand alone, so that the genome keeps room for longer paths
+        problem.routing.max_hops[0] = max_hops
+    for x in CCESampling()._do(problem, 6, random_state=rng):
+        if rng.random() < 0.5:
+            x[rng.choice(np.flatnonzero(x))] = rng.integers(len(network.links) + 1)
+        elif rng.random() < 0.3:
+            x.reshape(4, -1)[3] = x.reshape(4, -1)[2]
+        walks = [walk_of(network, network.demands[i // 2].source, genes) for i, genes in enumerate(x.reshape(4, -1))]
+        routes = list(zip(walks[::2], walks[1::2], strict=True))
+        is_sound = all(
+            all(nx.is_simple_path(graph, walk) and walk[-1] in demand.destinations for walk in pair)
+            and are_disjoint(network, *pair, "link")
+            for demand, pair in zip(network.demands, routes, strict=True)
+        )
+        if is_sound and max(map(len, walks[:2])) - 1 <= (max_hops or math.inf):
+            assert problem.evaluate(x) == pytest.approx(masndp_objectives(network, routes))
+        else:
+            with pytest.raises(InputError, match="row 0"):
+                problem.evaluate(x)
+
+
+def walk_of(network, source, genes):
+    """The nodes along a path's genes, or none if its links do not join up."""
+    nodes = [source]
+    for gene in itertools.takewhile(bool, genes):
+        ends = {network.links[gene - 1].source, network.links[gene - 1].target}
+        if nodes[-1] not in ends:
+            return []
+        nodes += ends - {nodes[-1]}
+    return nodes
 
 
 @given(seeds, st.sampled_from(["dedicated", "shared"]))

@@ -13,37 +13,30 @@ from pymoo_resnet.analysis.bounds.program import Program
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.problems import MASNDP
 
-_MOST_CUTS = 400
+_MOST_CUTS = 100
 Purchase = tuple[np.ndarray, np.ndarray, np.ndarray]  # a link's variables, and the capacity and price of each
 
 
-def _add_capacity(program: Program, problem: MASNDP) -> tuple[np.ndarray, list[Purchase]]:
-    """Variables for whether each link is used, and for what it buys."""
+def _add_capacity(program: Program, problem: MASNDP) -> list[Purchase]:
+    """For each link a choice among its levels, or whether it is used and how many it has of each module."""
     tariffs, bought = problem.tariffs, []
-    used = program.variables(len(problem.priced_links))
     for i, link in enumerate(problem.priced_links):
         if link.modules:
-            sizes, prices = np.array(link.modules, dtype=float).T
-            counts = program.variables(len(sizes), upper=np.ceil(problem.routing.volume.sum() / sizes))
-            variables, sizes, prices = (
-                np.r_[used[i], counts],
-                np.r_[link.capacity or 0, sizes],
-                np.r_[link.setup_cost or 0, prices],
-            )
-        else:  # a variable for each step up, so that a branch splits the levels in two
-            sizes, prices = np.diff(tariffs.stairs[tariffs.start[i] : tariffs.start[i + 1]], axis=0).T
-            variables = np.r_[used[i], program.variables(len(sizes) - 1)]
-            step = np.arange(len(sizes) - 1)
-            program.require((step, variables[1:], 1), (step, variables[:-1], -1), high=0)
-        bought.append((variables.astype(np.int32), sizes, prices))
-    return used, bought
+            sizes, prices = np.array([(link.capacity or 0, link.setup_cost or 0), *link.modules], dtype=float).T
+            variables = program.variables(len(sizes), upper=[1, *np.ceil(problem.routing.volume.sum() / sizes[1:])])
+        else:  # HiGHS proves far more with a variable for each level than with one for each step up
+            sizes, prices = tariffs.stairs[tariffs.start[i] + 1 : tariffs.start[i + 1]].T
+            variables = program.variables(len(sizes))
+            program.require((0, variables, 1), high=1)
+        bought.append((variables, sizes, prices))
+    return bought
 
 
 def _cuts(problem: MASNDP) -> list[np.ndarray]:
     """Node sets that are connected, as is the rest, from the smallest up."""
     graph, sets = nx.Graph(problem.network.ends.tolist()), list[frozenset[int]]()
     layer = {frozenset([node]) for node in graph}
-    while layer and len(layer) < 20 * _MOST_CUTS and 2 * len(next(iter(layer))) <= len(graph):
+    while layer and len(layer) < 80 * _MOST_CUTS and 2 * len(next(iter(layer))) <= len(graph):
         sets += [inside for inside in sorted(layer, key=sorted) if nx.is_connected(graph.subgraph(set(graph) - inside))]
         layer = {
             inside | {other} for inside in layer for node in inside for other in graph[node] if other not in inside
@@ -54,35 +47,32 @@ def _cuts(problem: MASNDP) -> list[np.ndarray]:
 
 
 def _add_cut_sets(program: Program, problem: MASNDP, bought: list[Purchase]) -> None:
-    """What must cross a cut does so twice, and once without any one link. HiGHS rounds these rows into cuts."""
+    """What must cross a cut does so twice. No link carries a demand twice, so capacity past that is of no help."""
     routing = problem.routing
     for inside in _cuts(problem):
         beyond = np.where(inside[routing.source][:, None], ~inside, inside)
-        volume = routing.volume[~(routing.is_target & ~beyond).any(axis=1)].sum()
-        links = np.flatnonzero(inside[routing.graph.ends].sum(axis=1) == 1)
-        for left_out in (None, *links) if volume else ():
-            terms = []
-            for link in links[links != left_out]:
-                variables, sizes, _ = bought[link]
-                # No link carries more than one path of each demand, so capacity past `volume` is of no help.
-                is_stairs = not problem.priced_links[link].modules
-                steps = np.diff(np.minimum(sizes.cumsum(), volume), prepend=0)
-                terms.append((0, variables, steps if is_stairs else np.minimum(sizes, volume)))
-            program.require(*terms, low=volume * (2 if left_out is None else 1))
+        if volume := routing.volume[~(routing.is_target & ~beyond).any(axis=1)].sum():
+            across = [bought[link] for link in np.flatnonzero(inside[routing.graph.ends].sum(axis=1) == 1)]
+            program.require(
+                *((0, variables, np.minimum(sizes, volume)) for variables, sizes, _ in across), low=2 * volume
+            )
 
 
 def formulate(
     problem: MASNDP, *, exact: bool, objective: str = "ncost", most_nfail: float = math.inf, cut_sets: bool = True
 ) -> tuple[Program, np.ndarray]:
     program, routing = Program(), problem.routing
-    flow, (used, bought) = flows.add_flows(program, routing, exact=exact), _add_capacity(program, problem)
-    link, demand = np.arange(len(used))[:, None], np.arange(len(flow)).reshape(-1, 1, 1, 1)
+    flow, bought = flows.add_flows(program, routing, exact=exact), _add_capacity(program, problem)
+    link, demand = np.arange(len(bought))[:, None], np.arange(len(flow)).reshape(-1, 1, 1, 1)
     volume = routing.volume[demand]
     program.require(
         (link, flow, volume), *((i, variables, -sizes) for i, (variables, sizes, _) in enumerate(bought)), high=0
     )
-    rows = demand * len(used) + link
-    program.require((rows, flow, 1), (rows, used[link], -1), high=0)
+    for i, (variables, _, _) in enumerate(bought):  # capacity alone does not make these demands pay for a link
+        has_modules = bool(problem.priced_links[i].modules)
+        if len(users := flow[(routing.volume == 0) | has_modules, :, i]):
+            rows = np.arange(len(users)).reshape(-1, 1, 1)
+            program.require((rows, users, 1), (rows, variables[:1] if has_modules else variables, -1), high=0)
     if objective == "ncost":
         program.add_cost(flow, volume * problem.tariffs.routing_cost[link])
         for variables, _, prices in bought:
