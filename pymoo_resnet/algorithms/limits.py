@@ -37,8 +37,9 @@ def stop_flag(algorithm: Any) -> Iterator[np.ndarray]:
     """A flag for kernels, which is raised when the algorithm's time is up."""
     flag = np.zeros(1, bool)
     timer = threading.Timer(min(seconds_left(algorithm), threading.TIMEOUT_MAX), flag.fill, [True])
-    timer.start()
+    timer.daemon = True  # Ctrl-C can come before it is cancelled
     try:
+        timer.start()
         yield flag
     finally:
         timer.cancel()

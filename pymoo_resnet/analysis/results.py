@@ -111,7 +111,8 @@ class Result:
         return write_atomically(path, csv_text(*self.table()) if is_table else result_format.dumps(self))
 
     def __repr__(self) -> str:
-        return f"Result({self.kind} on {self.network.name or 'a network'}: {len(self.designs)} design{'s' * (len(self.designs) != 1)})"
+        count = len(self.designs)
+        return f"Result({self.kind} on {self.network.name or 'a network'}: {count} design{'s' * (count != 1)})"
 
     def _repr_html_(self) -> str:
         return html_table(repr(self), *self.table())

@@ -7,6 +7,7 @@ from typing import Any
 
 import moocore
 import numpy as np
+from pymoo.core.population import Population
 
 from pymoo_resnet.algorithms import make_algorithm
 from pymoo_resnet.algorithms.base import warm_up
@@ -54,6 +55,8 @@ def finish(algorithm: Any, watch: Callable[[Any], None]) -> None:
             if algorithm.n_gen != generation:
                 generation = algorithm.n_gen
                 watch(algorithm)
+            if isinstance(algorithm.off, Population) and not len(algorithm.off):  # none is left; CTAEA would go on
+                break
 
 
 def best_rows(algorithm: Any) -> np.ndarray:

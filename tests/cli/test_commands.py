@@ -44,17 +44,16 @@ def test_solve_writes_everything_for_each_sample_and_check_accepts_it(kind, comm
 @pytest.mark.parametrize("kind", LACKING)
 def test_each_problem_runs_from_each_format_with_flags_for_what_it_lacks(kind, command, tmp_path, monkeypatch):
     monkeypatch.setattr("pymoo_resnet.cli.solve._draw", lambda *_: [])
-    graph = nx.relabel_nodes(nx.Graph(list(nx.cubical_graph().edges)), str)
+    graph = nx.relabel_nodes(nx.cubical_graph(), str)
     nx.write_gml(graph, tmp_path / "cube.gml")
     nodes, links = (
         " ".join(f"\n{line}" for line in lines)
         for lines in ([f"{n} ( 0 {n} )" for n in graph], [f"L{a}{b} ( {a} {b} ) 0 0 0 0 ( )" for a, b in graph.edges])
     )
     (tmp_path / "cube.txt").write_text(f"NODES ({nodes}\n)\nLINKS ({links}\n)\nDEMANDS (\n)\n")
-    files = [
-        save_network(load_network(graph), tmp_path / f"cube{suffix}") for suffix in (".json", ".graphml", ".csv", "")
-    ]
-    for file in (*files, tmp_path / "cube.gml", tmp_path / "cube.txt"):
+    (tmp_path / "cube.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in graph.edges))
+    files = [save_network(load_network(graph), tmp_path / f"cube{suffix}") for suffix in (".json", ".graphml", "")]
+    for file in (*files, *(tmp_path / f"cube.{suffix}" for suffix in ("gml", "txt", "csv"))):
         status, output = command(
             f"solve {kind} --evals 100 --default-length 5 {LACKING[kind]} --out", tmp_path / "out", file
         )
@@ -137,7 +136,7 @@ def test_ctrl_c_writes_the_designs_so_far(tmp_path):
         while process.poll() is None and process.stdout.read(1) != "%":
             pass
         process.send_signal(signal.SIGINT)
-        assert "interrupted after" in process.communicate()[0]
+        assert "interrupted after" in process.communicate(timeout=100)[0]
     assert load_result(tmp_path).designs
 
 
