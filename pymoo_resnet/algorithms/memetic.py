@@ -80,7 +80,7 @@ class Memetic(NetworkAlgorithm):
 
     def _launch(self, front: np.ndarray) -> _Walker:
         rng, annealer = self.random_state, self._annealer
-        goal, distance, heat = annealer.aim(front, rng)
+        goal, distance, heat, most_effort = annealer.aim(front, rng)
         ranked = distance.argsort(kind="stable")
         x = self.pop[ranked[0]].X
         mates = [self.pop[i].X for i in ranked[1 : 2 + len(ranked) // 10]] + [w.x for w in self._walkers]
@@ -88,14 +88,15 @@ class Memetic(NetworkAlgorithm):
             parents = np.array([[x], [mates[rng.integers(len(mates))]]])
             x = default_operators(self.problem)["crossover"]._do(self.problem, parents, random_state=rng)[0, 0]
         shortest, longest = annealer.cycle_efforts()
-        length = min(max(self._effort * rng.uniform(0.2, 1), shortest), longest)
-        return _Walker(self.problem.genomes(x)[0], goal, heat, length if heat else min(length, 4 * shortest))
+        length = min(max(self._effort * rng.uniform(0.2, 1), shortest), longest, most_effort)
+        return _Walker(self.problem.genomes(x)[0], goal, heat, length)
 
     def _infill(self) -> Population:
         front = self.pop.get("F")
         resumed = [walker for walker in self._walkers if walker.progress < 1]
         self._walkers = resumed + [self._launch(front) for _ in range(self.n_walkers - len(resumed))]
-        effort = float(np.clip(min(walker.length for walker in self._walkers) / _STRETCHES, *_STRETCH_EFFORT))
+        quickest = min((w.length for w in self._walkers if w.length), default=self._annealer.cycle_efforts()[0])
+        effort = float(np.clip(quickest / _STRETCHES, *_STRETCH_EFFORT))
         seconds, evals, started = seconds_left(self), evals_left(self), time.time()
         # No stretch may take most of the evaluations left, or the walkers would end hot.
         share = int(min(max(evals / (6 * self.n_walkers), min(evals / self.n_walkers, 50), 1), 1 << 60))
@@ -116,7 +117,7 @@ class Memetic(NetworkAlgorithm):
         # The share of what was left that this generation took, with a margin for the last, cold stretch.
         haste = 1.2 * max((time.time() - started) / max(seconds, 1e-9), spent / max(evals, 1))
         for walker in self._walkers:
-            walker.progress += max(effort / walker.length, (1 - walker.progress) * min(haste, 1))
+            walker.progress += max(effort / max(walker.length, effort), (1 - walker.progress) * min(haste, 1))
         rows = [x for found, _ in outcomes for x in found]
         rows += [walker.x for walker in self._walkers if walker.progress >= 1 or not len(known)]
         return Population.new(X=np.array(list({x.tobytes(): x for x in rows or [self._walkers[0].x]}.values())))

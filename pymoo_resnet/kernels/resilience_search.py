@@ -16,7 +16,7 @@ from pymoo_resnet.kernels.random import exponential, scramble
 from pymoo_resnet.kernels.small_cuts import Cuts, estimate_hazard, make_cuts
 from pymoo_resnet.kernels.topology import Candidates, Draft, make_draft, total_cost
 from pymoo_resnet.kernels.topology_edits import Edit, added_cost, make_edit, propose, undo
-from pymoo_resnet.kernels.walk import Finds, Walk, goes_on, offer
+from pymoo_resnet.kernels.walk import Finds, Walk, goes_on, is_new, offer
 
 BUDGET, PENALTY, COST_COUNTS = range(3)  # the entries of a goal; COST_COUNTS is 1 if cost is an objective
 _HOT, _COLD = 1.2, 0.08  # temperatures, times the number of nodes
@@ -84,7 +84,10 @@ def anneal(candidates: Candidates, up: Reliability, scratch: Scratch, walk: Walk
         goal[PENALTY] = min(max(goal[PENALTY] * (1.0002 if cost > budget else 0.9999), 0.1), 1e4)
         new_rough, new_sharp = math.log(estimate_hazard(graph, tree, scratch.cuts)), sharp
         evals, effort, change = evals + 1, effort + n_nodes * (130 + 2 * n_nodes), new_rough - rough
-        if is_exact and change < allowed + 0.3 / n_nodes + 0.15 * abs(change):
+        worth_it = is_exact and change < allowed + 0.3 / n_nodes + 0.15 * abs(change)
+        if is_exact and goal[COST_COUNTS] and not worth_it:  # it may still belong elsewhere on the front
+            worth_it = is_new(finds, -math.exp(-math.exp(sharp + change)), new_cost, 0.0)
+        if worth_it:
             success, new_sharp, spent = _exact(graph, up, scratch)
             effort, change = effort + spent, new_sharp - sharp
             if not math.isnan(change) and (goal[COST_COUNTS] or new_cost <= budget):

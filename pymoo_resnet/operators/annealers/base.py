@@ -14,7 +14,8 @@ class Aim(NamedTuple):
 
     goal: np.ndarray
     distance: np.ndarray  # of each design of the front from meeting the goal
-    heat: float  # at 0 the walk is a short polish of the nearest design
+    heat: float  # at 0 the walk polishes the nearest design
+    most_effort: float = np.inf  # at 0 it lasts one generation
 
 
 class Annealer:

@@ -26,7 +26,7 @@ class MASNDPAnnealer(Annealer):
         if self.problem.n_obj == 1:
             return Aim(np.array([np.inf, 0.0, 0.0, reserve]), cost, heat)
         if rng.random() < _SQUEEZES:
-            return _squeeze(front, rng)
+            return _squeeze(front, rng)._replace(most_effort=4 * self.cycle_efforts()[0])
         nfail, cap, kind = front[:, 1], np.inf, rng.random()
         if kind < 0.15:
             cap = max(0, nfail.min() - 1 - int(0.3 * nfail.min() * rng.random() ** 2))

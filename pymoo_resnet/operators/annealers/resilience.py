@@ -6,6 +6,8 @@ from pymoo_resnet.kernels import resilience_search
 from pymoo_resnet.kernels.walk import Finds, Walk
 from pymoo_resnet.operators.annealers.base import Aim, Annealer
 
+_POLISHES = 0.9  # their share of the walks along a front. They are brief, and fill its gaps
+
 
 class ResilienceAnnealer(Annealer):
     def cycle_efforts(self) -> tuple[float, float]:
@@ -21,9 +23,12 @@ class ResilienceAnnealer(Annealer):
         if problem.budget is not None:
             return Aim(np.array([max(problem.budget, 1e-300), 10.0, 0.0]), front[:, 0], heat)
         cost, top = front[:, 0], min(problem.max_cost, problem.candidates.cost.sum())
+        reach = top if np.isfinite(problem.max_cost) else 1.3 * cost.max()
+        if rng.random() < _POLISHES:
+            budget = max(cost.min() + (reach - cost.min()) * rng.random() ** 2, 1e-300)
+            return Aim(np.array([budget, 10.0, 1.0]), np.abs(cost - budget * rng.normal(1, 0.01)), 0.0, 0.0)
         if len(front) > 1:
-            reach = top if np.isfinite(problem.max_cost) else 1.3 * cost.max()
-            budget = cost.min() + (reach - cost.min()) * rng.uniform(-0.02, 1.04)
+            budget = cost.min() + (reach - cost.min()) * (1.05 * rng.random() ** 1.5 - 0.01)
         else:
             budget = cost[0] + min(top, 2 * cost[0] or top) * rng.uniform(0, 0.1)
         budget = max(min(budget, top), 1e-300)
