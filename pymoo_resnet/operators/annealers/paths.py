@@ -30,6 +30,8 @@ class PathsAnnealer(Annealer):
             low, high = (0.05, 30.0) if is_spare else (0.3 / count, 12 / count**0.5)
             third = link * low * (high / low) ** (rng.random() ** 0.45)
             cost, overlap, unit = 1.0, link * 10 ** rng.uniform(-1, 1.5), link + third
+            if rng.random() < 0.04:  # the cheap end
+                overlap, third, unit = overlap / 1000, third / 1000, link / 10
             third /= volume if is_spare else 1
             distance = self.as_known(front) @ [cost, overlap, third]
             if rng.random() < 0.6:  # no weights pick a design in a dent of the front, but its neighbours matter too

@@ -33,6 +33,8 @@ class SCNDPAnnealer(Annealer):
         left, right = np.clip([at - 0.15, at + 0.15], cost.min(), cost.max())
         fall = np.subtract(*np.interp([left, right], cost, delay)) / (right - left) if right > left else 2.0
         slope = np.clip(fall, 0.15, 30) * np.exp(rng.normal(0, 0.3)) * (5 if at < cost.min() else 1)
+        if rng.random() < 0.14:  # the cheap end, where delay hardly counts
+            at, slope = cost.min(), 10 ** rng.uniform(1.5, 2.3)
         goal = np.array([np.exp(at), slope, self.problem.traffic.volume.sum()])
         energy = delay + slope * np.exp(scndp_search.STIFFNESS * np.minimum(cost - at, 7)) / scndp_search.STIFFNESS
         return Aim(goal, energy, rng.random())
