@@ -21,11 +21,11 @@ from pymoo_resnet.kernels.topology_edits import Edit, make_edit, propose, undo
 from pymoo_resnet.kernels.walk import Finds, Walk, goes_on, is_new, offer
 
 # A goal is a cost, and the slope of the front there: the percent of delay that one percent of cost saves.
-COST, SLOPE, TOTAL_VOLUME = range(3)
+# A roaming walk stays hot and keeps the types that its steps give, to find designs that no price of delay gives.
+COST, SLOPE, TOTAL_VOLUME, ROAMS = range(4)
 STIFFNESS = 5  # the slope asked for grows as cost to this power, which holds a walk near its cost
 _INFEASIBLE = 1e30
-_HOT, _COLD = 0.05, 0.005  # temperatures, times the number of nodes
-_UNSIZED = 3.0  # over nodes squared: the share of steps not resized, for the designs that no price of delay gives
+_ROAMING, _HOT, _COLD = 0.6, 0.05, 0.005  # temperatures, times the number of nodes
 _SPREAD, _WIDE_SPREAD = 0.3, 4.0  # of the logarithm of the price of delay, when links are resized
 
 
@@ -143,7 +143,8 @@ def anneal(candidates: Candidates, traffic: Traffic, scratch: Scratch, walk: Wal
     """Walk, offer what is found, and return the number of designs routed."""
     x, rng, goal, graph, flows = walk.x, walk.rng, walk.goal, scratch.draft.graph, scratch.flows
     n_nodes = len(graph.degree)
-    temperature = _COLD * (_HOT / _COLD) ** walk.heat / n_nodes * min(1.0, 0.05 + goal[SLOPE])
+    temperature = _ROAMING if goal[ROAMS] else _COLD * (_HOT / _COLD) ** walk.heat
+    temperature *= min(1.0, 0.05 + goal[SLOPE]) / n_nodes
     load_links(graph, x)
     energy, cost, queue = _score(candidates, traffic, scratch, walk, finds)
     effort, evals = 0.0, 1
@@ -161,7 +162,7 @@ def anneal(candidates: Candidates, traffic: Traffic, scratch: Scratch, walk: Wal
         if is_biconnected(graph, scratch.draft.search):
             limit, links = energy + temperature * exponential(rng), list_links(traffic, flows, x, scratch.draft.links)
             routing_effort = (35 + n_nodes / 4) * n_nodes * (n_nodes + len(links)) / 3 + 130 * len(traffic.source)
-            promising = kind >= 0.03 and uniform(rng) < _UNSIZED / n_nodes**2
+            promising = kind >= 0.03 and goal[ROAMS] > 0
             if not promising:
                 queue_price = cost / (queue * _slope(goal, cost) + 1e-300) * math.exp(spread * (uniform(rng) - 0.5))
                 new_cost, new_queue = _resize(candidates, traffic, flows, x, links, queue_price, rng)

@@ -7,6 +7,8 @@ from pymoo_resnet.kernels.walk import Finds, Walk
 from pymoo_resnet.operators.annealers.base import Aim, Annealer
 from pymoo_resnet.problems.base import comparable
 
+_ROAMERS = 10.0  # over nodes squared: their share of the walks. Only a small instance's front has deep dents
+
 
 class SCNDPAnnealer(Annealer):
     front_size = 600
@@ -35,7 +37,8 @@ class SCNDPAnnealer(Annealer):
         slope = np.clip(fall, 0.15, 30) * np.exp(rng.normal(0, 0.3)) * (5 if at < cost.min() else 1)
         if rng.random() < 0.14:  # the cheap end, where delay hardly counts
             at, slope = cost.min(), 10 ** rng.uniform(1.5, 2.3)
-        goal = np.array([np.exp(at), slope, self.problem.traffic.volume.sum()])
+        roams = rng.random() < min(_ROAMERS / len(self.problem.network.nodes) ** 2, 0.5)
+        goal = np.array([np.exp(at), slope, self.problem.traffic.volume.sum(), roams])
         energy = delay + slope * np.exp(scndp_search.STIFFNESS * np.minimum(cost - at, 7)) / scndp_search.STIFFNESS
         return Aim(goal, energy, rng.random())
 
