@@ -56,9 +56,16 @@ def single_failures(design: Design) -> list[Failure]:
         nx.set_edge_attributes(
             graph, {(e.source, e.target): network.length(e) for e in design.to_network().links}, "length"
         )
-    working, users = defaultdict[Pair, float](float), defaultdict[Pair, set[int]](set)
-    for position, route in enumerate(design.routes):
-        for link in links_on(route.working):
+    number = defaultdict[Pair, int](itertools.count().__next__)
+
+    def numbered(path: Sequence[Hashable] | None) -> list[int] | None:
+        return None if path is None else [number[link] for link in links_on(path)]
+
+    on_working = [numbered(route.working) or [] for route in design.routes]
+    on_backup = [numbered(route.backup) for route in design.routes]
+    working, users = defaultdict[int, float](float), defaultdict[int, set[int]](set)
+    for position, path in enumerate(on_working):
+        for link in path:
             working[link] += network.demands[position].volume
             users[link].add(position)
 
@@ -69,24 +76,24 @@ def single_failures(design: Design) -> list[Failure]:
         if not design.routes:
             largest = max(nx.connected_components(remains), key=len)
             return [node for node in remains if node not in largest], [], []
-        loads = working.copy()
+        loads, failed = working.copy(), {number[link] for link in links}
         lost, trees = [], {}
-        for position in sorted(set().union(*(users[link] for link in links))):
-            demand, route = network.demands[position], design.routes[position]
-            for link in links_on(route.working):
+        for position in sorted(set().union(*(users[link] for link in failed))):
+            demand = network.demands[position]
+            for link in on_working[position]:
                 loads[link] -= demand.volume
             if demand.source in nodes or all(end in nodes for end in demand.destinations):
                 continue
             if restores and demand.source not in trees:
                 trees[demand.source] = nx.single_source_dijkstra_path(remains, demand.source, weight="length")
-            spare = trees[demand.source].get(demand.target) if restores else route.backup
-            if spare is None or links.intersection(links_on(spare)):
+            spare = numbered(trees[demand.source].get(demand.target)) if restores else on_backup[position]
+            if spare is None or not failed.isdisjoint(spare):
                 lost.append(position)
                 continue
-            for link in links_on(spare):
+            for link in spare:
                 loads[link] += demand.volume
         margin = 1 / ROUNDING if restores else ROUNDING
-        full = (e for link, e in room.items() if loads[link] * packet_bits > (e.capacity or 0) * margin + 1e-9)
+        full = (e for pair, e in room.items() if loads[number[pair]] * packet_bits > (e.capacity or 0) * margin + 1e-9)
         return [], lost, [(e.source, e.target) for e in full]
 
     return [Failure(kind, name, *harm(nodes, links)) for kind, name, nodes, links in _scenarios(design, graph)]

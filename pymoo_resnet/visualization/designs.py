@@ -106,14 +106,16 @@ def _draw_routes(ground: Map, design: Design) -> None:
     )
     ground.links(overlap, colors="#ffb3b3", linewidths=0.7 * band, zorder=1.2)
     legend = {}
-    for i, (demand, (working, backup)) in enumerate(zip(design.network.demands, steps, strict=True)):
-        colour, shift = (f"C{(0, 2, 4, 5, 9, 6)[i]}", 0.45 * (2 * i - len(steps) + 0.5)) if is_few else ("C0", -0.15)
-        ground.links(working, shift, colors=colour, linewidths=1.8 if is_few else 0.8)
-        ground.links(
-            backup, shift + (0.45 if is_few else 0.3), colors=colour, linewidths=1.4 if is_few else 0.6, linestyles="--"
-        )
-        if is_few:
+    if is_few:
+        for i, (demand, (working, backup)) in enumerate(zip(design.network.demands, steps, strict=True)):
+            colour, shift = f"C{(0, 2, 4, 5, 9, 6)[i]}", 0.45 * (2 * i - len(steps) + 0.5)
+            ground.links(working, shift, colors=colour, linewidths=1.8)
+            ground.links(backup, shift + 0.45, colors=colour, linewidths=1.4, linestyles="--")
             legend[f"{i + 1}: {demand.source} to {demand.target}"] = _line(color=colour)
+    else:
+        worked = {frozenset(step): step for working, _ in steps for step in working}
+        ground.links(worked.values(), -0.15, colors="C0", linewidths=0.8)
+        ground.links(map(tuple, backups), 0.15, colors="C0", linewidths=0.6, linestyles="--")
     legend |= {"working": _line(color="0.3"), "backup": _line(color="0.3", linestyle="--")}
     legend |= {"shared by backups": _line(color="#ffe9a0", linewidth=7), "overlap": _line(color="#ffb3b3", linewidth=7)}
     ground.nodes(color="white")
