@@ -1,11 +1,12 @@
 """Failing each link, node and risk group of a design in turn."""
 
 import itertools
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
+from scipy.sparse import csr_array
 
 from pymoo_resnet.kernels.ledger import ROUNDING
 from pymoo_resnet.problems import Design
@@ -41,6 +42,60 @@ def _scenarios(design: Design, graph: nx.Graph) -> Iterator[tuple[str, str, list
         yield "risk group", str(group), [], set(map(frozenset, links))
 
 
+def _cut_off(remains: nx.Graph) -> list[Hashable]:
+    largest = max(nx.connected_components(remains), key=len)
+    return [node for node in remains if node not in largest]
+
+
+class _Rerouting:
+    """A design's paths as matrices of demands by links, so that a failure moves all its demands at once."""
+
+    def __init__(self, design: Design, graph: nx.Graph) -> None:
+        self.design, self.demands, self.restores = design, design.network.demands, "delay" in design.objectives
+        self.column = {frozenset((e.source, e.target)): i for i, e in enumerate(design.links)}
+        self.volume = np.array([demand.volume for demand in self.demands], dtype=float)
+        self.working = self._matrix([route.working for route in design.routes])
+        self.backup = self._matrix([route.backup for route in design.routes])
+        self.users, self.load = self.working.T.tocsr(), self.volume @ self.working
+        capacity = np.array([np.inf if e.capacity is None else e.capacity for e in design.links])
+        margin = 1 / ROUNDING if self.restores else ROUNDING
+        self.most_load = (capacity * margin + 1e-9) / design.details.get("packet_bits", 1)
+        if self.restores:
+            lengths = {(e.source, e.target): design.network.length(e) for e in design.to_network().links}
+            nx.set_edge_attributes(graph, lengths, "length")
+
+    def _columns(self, links: Iterable[Pair]) -> list[int]:
+        return [self.column[link] for link in links if link in self.column]
+
+    def _matrix(self, paths: Sequence[Sequence[Hashable] | None]) -> csr_array:
+        rows = [self._columns(links_on(path or ())) for path in paths]
+        columns = np.fromiter(itertools.chain.from_iterable(rows), int)
+        starts = np.cumsum([0, *map(len, rows)])
+        return csr_array((np.ones(len(columns)), columns, starts), shape=(len(rows), len(self.design.links)))
+
+    def harm(
+        self, remains: nx.Graph, nodes: list[Hashable], links: set[Pair]
+    ) -> tuple[list[int], list[tuple[Hashable, Hashable]]]:
+        """The demands lost and the links overloaded."""
+        failed = self._columns(links)
+        hit = np.unique(self.users[failed].indices)
+        gone = set(nodes)
+        moved = [
+            i for i in hit.tolist() if not (self.demands[i].source in gone or gone >= set(self.demands[i].destinations))
+        ]
+        if self.restores:
+            sources = {self.demands[i].source for i in moved}
+            trees = {source: nx.single_source_dijkstra_path(remains, source, weight="length") for source in sources}
+            paths = [trees[self.demands[i].source].get(self.demands[i].target) for i in moved]
+            spare = self._matrix(paths)
+        else:
+            paths, spare = [self.design.routes[i].backup for i in moved], self.backup[moved]
+        survives = np.array([path is not None for path in paths], bool) & (spare[:, failed].sum(axis=1) == 0)
+        load = self.load - self.volume[hit] @ self.working[hit] + (self.volume[moved] * survives) @ spare
+        full = (self.design.links[i] for i in np.flatnonzero(load > self.most_load).tolist())
+        return list(itertools.compress(moved, ~survives)), [(e.source, e.target) for e in full]
+
+
 def single_failures(design: Design) -> list[Failure]:
     """What each single failure does to a design.
 
@@ -48,52 +103,12 @@ def single_failures(design: Design) -> list[Failure]:
     surviving path, and a link is overloaded once its queue has no bound. A design without routes is judged by
     what stays connected.
     """
-    network, graph = design.network, design.to_networkx()
-    restores = "delay" in design.objectives
-    room = {frozenset((e.source, e.target)): e for e in design.links if e.capacity is not None}
-    packet_bits = design.details.get("packet_bits", 1)
-    if restores:
-        nx.set_edge_attributes(
-            graph, {(e.source, e.target): network.length(e) for e in design.to_network().links}, "length"
-        )
-    number = defaultdict[Pair, int](itertools.count().__next__)
-
-    def numbered(path: Sequence[Hashable] | None) -> list[int] | None:
-        return None if path is None else [number[link] for link in links_on(path)]
-
-    on_working = [numbered(route.working) or [] for route in design.routes]
-    on_backup = [numbered(route.backup) for route in design.routes]
-    working, users = defaultdict[int, float](float), defaultdict[int, set[int]](set)
-    for position, path in enumerate(on_working):
-        for link in path:
-            working[link] += network.demands[position].volume
-            users[link].add(position)
-
-    def harm(
-        nodes: list[Hashable], links: set[Pair]
-    ) -> tuple[list[Hashable], list[int], list[tuple[Hashable, Hashable]]]:
+    graph, failures = design.to_networkx(), []
+    rerouting = _Rerouting(design, graph) if design.routes else None
+    for kind, name, nodes, links in _scenarios(design, graph):
         remains = nx.restricted_view(graph, nodes, [tuple(link) for link in links])
-        if not design.routes:
-            largest = max(nx.connected_components(remains), key=len)
-            return [node for node in remains if node not in largest], [], []
-        loads, failed = working.copy(), {number[link] for link in links}
-        lost, trees = [], {}
-        for position in sorted(set().union(*(users[link] for link in failed))):
-            demand = network.demands[position]
-            for link in on_working[position]:
-                loads[link] -= demand.volume
-            if demand.source in nodes or all(end in nodes for end in demand.destinations):
-                continue
-            if restores and demand.source not in trees:
-                trees[demand.source] = nx.single_source_dijkstra_path(remains, demand.source, weight="length")
-            spare = numbered(trees[demand.source].get(demand.target)) if restores else on_backup[position]
-            if spare is None or not failed.isdisjoint(spare):
-                lost.append(position)
-                continue
-            for link in spare:
-                loads[link] += demand.volume
-        margin = 1 / ROUNDING if restores else ROUNDING
-        full = (e for pair, e in room.items() if loads[number[pair]] * packet_bits > (e.capacity or 0) * margin + 1e-9)
-        return [], lost, [(e.source, e.target) for e in full]
-
-    return [Failure(kind, name, *harm(nodes, links)) for kind, name, nodes, links in _scenarios(design, graph)]
+        if rerouting:
+            failures.append(Failure(kind, name, [], *rerouting.harm(remains, nodes, links)))
+        else:
+            failures.append(Failure(kind, name, _cut_off(remains), [], []))
+    return failures
