@@ -32,7 +32,7 @@ def using_threads(count: int) -> Iterator[None]:
         numba.set_num_threads(before)
 
 
-def race(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
+def race(*calls: Callable[[], object], rounds: int = 25) -> list[float]:
     """Each call's best time. They take turns, so that a slow spell of the machine hits all alike."""
     best = [math.inf] * len(calls)
     for _ in range(rounds):

@@ -116,7 +116,7 @@ def threads() -> Table:
         X = operators["sampling"]._do(problem, 1000, random_state=rng)
         for _ in range(15):  # first samples are sparser than what a search evaluates
             X = operators["mutation"]._do(problem, X, random_state=rng)
-        one, two = race(partial(on, 1, problem, X), partial(on, 2, problem, X), rounds=15)
+        one, two = race(partial(on, 1, problem, X), partial(on, 2, problem, X))
         rows.append(
             {
                 "1,000 designs of": problem.network.name,

@@ -14,6 +14,8 @@ class InputError(ValueError):
 
 def number(value: Any, what: str, *, low: float = 0.0, high: float = math.inf) -> float:
     """Return `value` as a finite Python number in [low, high]. Integers stay integers."""
+    if type(value) in (int, float) and low <= value <= high and abs(value) < 1e300:  # spares the slow tests below
+        return cast(float, value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{what} must be a number, not {value!r}")
     if not cast(float, abs(value)) < 1e300:

@@ -76,11 +76,13 @@ def resilience(
     samples, confidence = (whole(samples, "samples"), number(confidence, "confidence", low=1e-9, high=1 - 1e-15))
     max_states = min(max(1, int(positive(max_memory_mb, "max_memory_mb") * 2**20 / BYTES_PER_STATE)), 2**26)
     _, graph, up, defaults = _prepare(network, link_reliability, node_reliability, all_terminal)
-    found = None if method == "monte-carlo" else swept(graph, up, max_states)
+    found = None if method == "monte-carlo" else swept(graph, up, max_states, tuple(defaults))
     if found is None and method == "exact":
         raise InputError(f"the network is too densely linked for an exact value within {max_memory_mb} MB")
-    found = found or simulated(graph, up, samples, np.random.default_rng(whole(seed, "seed", low=0)), confidence)
-    return dataclasses.replace(found, defaults=tuple(defaults)) if defaults else found
+    if found is None:
+        rng = np.random.default_rng(whole(seed, "seed", low=0))
+        return dataclasses.replace(simulated(graph, up, samples, rng, confidence), defaults=tuple(defaults))
+    return found
 
 
 class Importance(NamedTuple):

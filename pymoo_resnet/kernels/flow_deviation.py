@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_resnet.kernels.all_pairs import all_distances
 from pymoo_resnet.kernels.arrays import fill, integers
-from pymoo_resnet.kernels.graph import Graph, across, empty_like
+from pymoo_resnet.kernels.graph import Graph, across, arcs, empty_like
 from pymoo_resnet.kernels.jit import inline, inner
 
 MIN_GAIN = 1e-12  # a reroute must lower the queue by more than rounding
+_VISIBLE = 1e-9  # the least share of all weight at which a link still shows in a distance
 
 
 class Traffic(NamedTuple):
@@ -35,7 +37,7 @@ class Flows(NamedTuple):
     hops: np.ndarray
     distance: np.ndarray  # a row for each root of a shortest-path tree, and one for a single search
     via: np.ndarray
-    has_tree: np.ndarray
+    nodes: np.ndarray
     fringe: np.ndarray
     change: np.ndarray  # by link; all zero between uses
 
@@ -51,7 +53,7 @@ def make_flows(traffic: Traffic, candidates: Graph) -> Flows:
         integers(n_demands),
         np.empty((n_nodes + 1, n_nodes)),
         np.empty((n_nodes + 1, n_nodes), np.int64),
-        np.zeros(n_nodes, bool),
+        integers(3, n_nodes),
         integers(n_nodes + 1),
         np.zeros(n_links),
     )
@@ -85,9 +87,27 @@ def _search(flows: Flows, row: int, root: int, goal: int, guide: np.ndarray, vol
 
 
 @inner
-def _grow_tree(flows: Flows, root: int) -> None:
-    _search(flows, root, root, -1, flows.weight, 0.0)
-    flows.has_tree[root] = True
+def _grow_trees(flows: Flows, links: np.ndarray) -> None:
+    """A shortest-path tree from every node."""
+    graph, least, total = flows.graph, np.inf, 0.0
+    for link in links:
+        least, total = min(least, flows.weight[link]), total + flows.weight[link]
+    if not least > _VISIBLE * total:  # a way back that is read off the distances could circle
+        for root in range(len(graph.degree)):
+            _search(flows, root, root, -1, flows.weight, 0.0)
+        return
+    all_distances(graph, flows.weight, flows.distance, flows.nodes)
+    best, via = flows.distance[-1], flows.via[-1]
+    for node in range(len(best)):
+        fill(best, np.inf)
+        for arc in arcs(graph, node):
+            link, before = graph.link[arc], flows.distance[graph.neighbour[arc]]
+            weight = flows.weight[link]
+            for root in range(len(best)):
+                old, new = best[root], before[root] + weight
+                best[root], via[root] = new if new < old else old, link if new < old else via[root]
+        for root in range(len(best)):
+            flows.via[root, node] = via[root]
 
 
 @inline
@@ -110,10 +130,8 @@ def route_shortest(traffic: Traffic, flows: Flows, links: np.ndarray) -> bool:
     """Send every demand the shortest way by length, whatever the rates. Say whether each has a way."""
     for link in links:
         flows.flow[link], flows.weight[link] = 0.0, traffic.length[link]
-    fill(flows.has_tree, False)
+    _grow_trees(flows, links)
     for demand in range(len(traffic.source)):
-        if not flows.has_tree[traffic.source[demand]]:
-            _grow_tree(flows, traffic.source[demand])
         if flows.distance[traffic.source[demand], traffic.target[demand]] == np.inf:
             return False
         _take_tree_path(traffic, flows, demand)
@@ -124,17 +142,16 @@ def route_shortest(traffic: Traffic, flows: Flows, links: np.ndarray) -> bool:
 def route_greedily(traffic: Traffic, flows: Flows, links: np.ndarray) -> bool:
     """The initial flow: each demand in turn takes the path of least marginal delay that has room, if any has.
 
-    Weights only grow, so an earlier tree from the source gives bounds that guide A* almost straight back to it.
+    Weights only grow, so earlier distances are bounds that guide A* almost straight back to the source.
     """
     for link in links:
         flows.flow[link] = 0.0
         flows.weight[link] = _marginal(traffic, flows, link)
-    fill(flows.has_tree, False)
-    row = len(flows.has_tree)
+    row = len(flows.graph.degree)
     for demand in range(len(traffic.source)):
         source, node, volume = traffic.source[demand], traffic.target[demand], traffic.volume[demand]
-        if not flows.has_tree[source]:
-            _grow_tree(flows, source)
+        if demand % (2 * row) == 0:  # often enough to keep the bounds tight
+            all_distances(flows.graph, flows.weight, flows.distance, flows.nodes)
         if not _search(flows, row, node, source, flows.distance[source], volume):
             return False
         count, back = 0, source
@@ -192,9 +209,7 @@ def improve(traffic: Traffic, flows: Flows, links: np.ndarray) -> int:
         passes, moved = passes + 1, False
         for link in links:
             flows.weight[link] = _marginal(traffic, flows, link)
-        fill(flows.has_tree, False)
+        _grow_trees(flows, links)
         for demand in range(len(traffic.source)):
-            if not flows.has_tree[traffic.source[demand]]:
-                _grow_tree(flows, traffic.source[demand])
             moved |= _try_tree_path(traffic, flows, demand)
     return passes

@@ -45,13 +45,13 @@ class Resilience:
         return self.value
 
 
-def swept(graph: Graph, up: frontier.Reliability, max_states: int) -> Resilience | None:
+def swept(graph: Graph, up: frontier.Reliability, max_states: int, defaults: tuple[str, ...] = ()) -> Resilience | None:
     """The exact value, or None if it needs more than `max_states` states at once."""
     # Most networks fit a small table, which is much quicker to allocate.
     for room in sorted({min(max_states, 1000), max_states}):
         value, failure, _ = frontier.exact_resilience(graph, up, frontier.make_sweep(len(up.node), room))
         if not math.isnan(value):
-            return Resilience(value, failure, "exact", 0, 0.0, (value, value))
+            return Resilience(value, failure, "exact", 0, 0.0, (value, value), defaults)
     return None
 
 

@@ -1,12 +1,17 @@
 """Routing and delay, against hand-worked cases, networkx and exhaustive search."""
 
+import networkx as nx
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from benchmarks.baselines import networkx_flow_deviation
 from benchmarks.routing_gap import gaps, rated_graph
 from pymoo_resnet import Demand, LinkType, Network, Node
+from pymoo_resnet.kernels.all_pairs import all_distances
+from pymoo_resnet.kernels.graph import make_graph
 from pymoo_resnet.operators import EarSampling, TopologyMutation
 from pymoo_resnet.problems import SCNDP
 from tests.cases import seeds, sites
@@ -54,3 +59,28 @@ def test_delay_matches_the_same_procedure_on_networkx(seed):
 def test_routing_is_never_better_than_exhaustive_search_and_seldom_much_worse():
     found = gaps(25)
     assert found.min() > -1e-9 and found.mean() < 0.03
+
+
+def test_a_link_so_full_that_other_weights_vanish_beside_it():
+    nodes = [Node(i, pos=(i, i * i)) for i in range(6)]
+    demands = [(0, 1, 10 - 1e-9), (0, 5, 10 - 1e-9), (4, 2, 1), (3, 1, 2)]
+    network = Network(nodes, demands=[Demand(*d) for d in demands], link_types=[LinkType(10, 1, 1)], packet_bits=1)
+    problem = SCNDP(network)
+    ring = np.array([(link.target - link.source) % 6 in (1, 5) for link in problem.links], int)
+    expected = networkx_flow_deviation(rated_graph(problem, ring), demands)
+    assert problem.decode(ring).objectives["delay"] == pytest.approx(expected, rel=1e-4)
+
+
+@numba.njit
+def fill_distances(graph, weight, distance, scratch):
+    all_distances(graph, weight, distance, scratch)
+
+
+@given(seeds, st.integers(1, 25), st.floats(0, 1))
+def test_all_distances_match_networkx_on_sparse_dense_and_split_graphs(seed, n_nodes, density):
+    graph = nx.gnp_random_graph(n_nodes, density**2, seed=seed)
+    weight, distance = np.random.default_rng(seed).random(len(graph.edges)), np.empty((n_nodes, n_nodes))
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, weight, strict=True)), "weight")
+    ends = np.array(graph.edges, int).reshape(-1, 2)
+    fill_distances(make_graph(n_nodes, ends), weight, distance, np.empty((3, n_nodes), int))
+    np.testing.assert_allclose(distance, nx.floyd_warshall_numpy(graph), rtol=1e-12)
