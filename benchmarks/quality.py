@@ -74,8 +74,10 @@ def _seconds_to_match(problem: SCNDP, result: Result, seed: int) -> float:
     def volume(front: np.ndarray) -> float:
         return moocore.hypervolume((front - goal.min(axis=0)) / np.ptp(goal, axis=0), ref=[1.1, 1.1])
 
+    target = volume(goal)
+
     def watch(algorithm: Any) -> None:
-        if volume(np.log(algorithm.opt.get("F"))) >= volume(goal):
+        if volume(np.log([individual.F for individual in algorithm.opt])) >= target:
             reached.append(time.time() - algorithm.start_time)
             algorithm.termination.terminate()
 

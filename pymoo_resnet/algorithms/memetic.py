@@ -32,6 +32,10 @@ class _Walker:
     progress: float = 0.0
 
 
+def _objectives(pop: Population) -> np.ndarray:
+    return np.array([individual.F for individual in pop])  # several times faster than `pop.get`
+
+
 class Memetic(NetworkAlgorithm):
     """Anneal towards random goals along the front, and keep every design that nothing dominates.
 
@@ -88,11 +92,11 @@ class Memetic(NetworkAlgorithm):
             parents = np.array([[x], [mates[rng.integers(len(mates))]]])
             x = default_operators(self.problem)["crossover"]._do(self.problem, parents, random_state=rng)[0, 0]
         shortest, longest = annealer.cycle_efforts()
-        length = min(max(self._effort * rng.uniform(0.2, 1), shortest), longest, most_effort)
+        length = min(max(self._effort * annealer.patience * rng.uniform(0.2, 1), shortest), longest, most_effort)
         return _Walker(self.problem.genomes(x)[0], goal, heat, length)
 
     def _infill(self) -> Population:
-        front = self.pop.get("F")
+        front = _objectives(self.pop)
         resumed = [walker for walker in self._walkers if walker.progress < 1]
         self._walkers = resumed + [self._launch(front) for _ in range(self.n_walkers - len(resumed))]
         quickest = min((w.length for w in self._walkers if w.length), default=self._annealer.cycle_efforts()[0])
@@ -130,7 +134,7 @@ class Memetic(NetworkAlgorithm):
         if violation.min() > 0:
             return pop[[violation.argmin()]]
         pop = pop[violation <= 0]
-        F = pop.get("F")
+        F = _objectives(pop)
         if self.problem.n_obj == 1:
             return pop[[F.argmin()]]
         keep = np.flatnonzero(moocore.is_nondominated(F))

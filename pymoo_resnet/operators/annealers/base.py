@@ -23,6 +23,7 @@ class Annealer:
 
     front_size: ClassVar[int] = 400  # how many designs are worth keeping
     finds_per_walk: ClassVar[int] = 32
+    patience: ClassVar[float] = 1.0  # the most that a cooling lasts, as a share of the run so far
 
     def __init__(self, problem: Any) -> None:
         self.problem = problem

@@ -13,6 +13,7 @@ _ROAMERS = 10.0  # over nodes squared: their share of the walks. Only a small in
 class SCNDPAnnealer(Annealer):
     front_size = 600
     finds_per_walk = 48
+    patience = 0.03  # a long front gains more from many brief walks than from a few thorough ones
 
     def cycle_efforts(self) -> tuple[float, float]:
         n_nodes = len(self.problem.network.nodes)
