@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.duplicate import NoDuplicateElimination
+from pymoo.decomposition.tchebicheff import Tchebicheff
 
 from pymoo_resnet.operators import SPEA2Survival
 
@@ -24,6 +25,23 @@ STOCK = {
     "rvea": "moo.rvea",
     "ga": "soo.nonconvex.ga",
 }
+
+
+class _ScaledTchebicheff(Tchebicheff):
+    """Unscaled, a cost in thousands would outweigh a probability in nearly every direction of MOEA/D."""
+
+    def __init__(self, sample: np.ndarray) -> None:
+        super().__init__()
+        spread = np.ptp(sample, axis=0)
+        self.spread = np.where(spread > 0, spread, 1)
+
+    def _do(self, F: np.ndarray, weights: np.ndarray, **kwargs: Any) -> np.ndarray:
+        return super()._do(F, weights / self.spread, **kwargs)
+
+
+def _sampled_objectives(problem: Any, sampling: Any, count: int) -> np.ndarray:
+    X = sampling._do(problem, count, random_state=np.random.default_rng(0))
+    return problem.evaluate(X, return_values_of=["F"])
 
 
 def _directions(n_obj: int, pop_size: int) -> np.ndarray:
@@ -73,10 +91,10 @@ def stock_algorithm(name: str, pop_size: int, operators: dict[str, Any], problem
     elif name in ("nsga3", "unsga3"):
         options["selection"] = TournamentSelection(_less_violation if name == "nsga3" else _less_violation_then_niche)
     elif name == "rnsga2":  # with no preference stated, aim at the best values of a first sample
-        sample = operators["sampling"]._do(problem, 20, random_state=np.random.default_rng(0))
-        options["ref_points"] = problem.evaluate(sample, return_values_of=["F"]).min(axis=0, keepdims=True)
+        options["ref_points"] = _sampled_objectives(problem, operators["sampling"], 20).min(axis=0, keepdims=True)
     elif name == "moead":
         del options["eliminate_duplicates"]
+        options["decomposition"] = _ScaledTchebicheff(_sampled_objectives(problem, operators["sampling"], pop_size))
     algorithm = kind(**options)
     if name == "ctaea":  # it never ends with fewer first designs than directions, which a tiny instance would leave
         algorithm.initialization.eliminate_duplicates = NoDuplicateElimination()

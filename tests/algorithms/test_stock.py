@@ -13,7 +13,7 @@ from pymoo_resnet.algorithms import make_algorithm
 from pymoo_resnet.algorithms.stock import STOCK, stock_algorithm
 from pymoo_resnet.analysis import check_result, solve
 from pymoo_resnet.operators import default_operators
-from pymoo_resnet.problems import MASNDP
+from pymoo_resnet.problems import MASNDP, ResilienceUnderCost
 from tests.cases import SINGLE, SMALL, is_valid_topology
 
 
@@ -68,6 +68,14 @@ def test_the_remedies_for_moead_and_rvea():
     assert penalised[0] == plain[0] and penalised[1] > 1 and problem.has_constraints()
     with pytest.raises(InputError, match="evaluation limit"):
         solve(SMALL["paths"](), "rvea", time=1)
+
+
+def test_moead_does_not_depend_on_the_unit_of_cost():
+    def fronts(price):
+        problem = ResilienceUnderCost("sndlib/polska", candidates="all", cost_per_length=price)
+        return [design.objectives["resilience"] for design in solve(problem, "moead", evals=600).designs]
+
+    assert fronts(1) == fronts(1 / 1024)
 
 
 def test_names_ignore_case_and_punctuation():
