@@ -34,7 +34,7 @@ class HGA(NetworkAlgorithm):
         Fresh samples for the best design's reported value.
     variant
         "A" is the full algorithm, "B" allows duplicates, "C" has no 2- and 3-link exchange, and "D" has no
-        crossover, which is the paper's hill climbing.
+        crossover, which stands for the paper's hill climbing.
     exact
         Use the problem's own evaluation, exact where it can be, in place of the simulation.
     sampling
