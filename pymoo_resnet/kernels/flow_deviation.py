@@ -111,17 +111,23 @@ def _grow_trees(flows: Flows, links: np.ndarray) -> None:
 
 
 @inline
+def _beyond(flows: Flows, link: int, node: np.uint64) -> np.uint64:
+    """`across` on unsigned indices, which spare numba's test for negative ones at each step of a path."""
+    return np.uint64(across(flows.graph, np.uint64(link), np.int64(node)))
+
+
+@inline
 def _marginal(traffic: Traffic, flows: Flows, link: int) -> float:
     return traffic.tilt[link] * flows.rate[link] / (flows.rate[link] - flows.flow[link]) ** 2
 
 
 @inline
 def _take_tree_path(traffic: Traffic, flows: Flows, demand: int) -> None:
-    node, source, count = traffic.target[demand], traffic.source[demand], 0
+    node, source, count = np.uint64(traffic.target[demand]), np.uint64(traffic.source[demand]), 0
     while node != source:
-        link = flows.path[demand, count] = flows.via[source, node]
+        link = flows.path[demand, count] = np.uint64(flows.via[source, node])
         flows.flow[link] += traffic.volume[demand]
-        node, count = across(flows.graph, link, node), count + 1
+        node, count = _beyond(flows, link, node), count + 1
     flows.hops[demand] = count
 
 
@@ -150,19 +156,18 @@ def route_greedily(traffic: Traffic, flows: Flows, links: np.ndarray) -> bool:
     row = len(flows.graph.degree)
     for demand in range(len(traffic.source)):
         source, node, volume = traffic.source[demand], traffic.target[demand], traffic.volume[demand]
-        if demand % (2 * row) == 0:  # often enough to keep the bounds tight
+        if demand % (3 * row) == 0:  # often enough to keep the bounds tight
             all_distances(flows.graph, flows.weight, flows.distance, flows.nodes)
         if not _search(flows, row, node, source, flows.distance[source], volume):
             return False
-        count, back = 0, source
-        while back != node:
-            back, count = across(flows.graph, flows.via[row, back], back), count + 1
-        flows.hops[demand], back = count, source
-        for position in range(count - 1, -1, -1):
-            link = flows.path[demand, position] = flows.via[row, back]
+        count, back, via, path = 0, np.uint64(source), flows.via[row], flows.fringe
+        while back != np.uint64(node):
+            path[count], count, back = via[back], count + 1, _beyond(flows, via[back], back)
+        flows.hops[demand] = count
+        for position in range(count):
+            link = flows.path[demand, position] = np.uint64(path[count - 1 - position])
             flows.flow[link] += volume
             flows.weight[link] = _marginal(traffic, flows, link)
-            back = across(flows.graph, link, back)
     return True
 
 
@@ -177,15 +182,15 @@ def _queue_growth(flows: Flows, link: int) -> float:
 @inline
 def _try_tree_path(traffic: Traffic, flows: Flows, demand: int) -> bool:
     """Move the demand onto its tree path if that fits and lowers the delay."""
-    source, volume, old = (traffic.source[demand], traffic.volume[demand], flows.path[demand, : flows.hops[demand]])
-    node, same, via = traffic.target[demand], 0, flows.via[traffic.source[demand]]
+    source, node = np.uint64(traffic.source[demand]), np.uint64(traffic.target[demand])
+    volume, old, via, same = traffic.volume[demand], flows.path[demand, : flows.hops[demand]], flows.via[source], 0
     while node != source and old[same] == via[node]:
-        node, same = across(flows.graph, old[same], node), same + 1
+        node, same = _beyond(flows, old[same], node), same + 1
     if node == source:
         return False
     count, growth, new = 0, 0.0, flows.fringe
     while node != source:
-        new[count], count, node = via[node], count + 1, across(flows.graph, via[node], node)
+        new[count], count, node = via[node], count + 1, _beyond(flows, via[node], node)
         flows.change[new[count - 1]] += volume
     for link in old[same:]:
         flows.change[link] -= volume
