@@ -1,7 +1,10 @@
 """One entry point for every source of networks."""
 
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -31,6 +34,18 @@ _SIGNATURES = {
     "sndlib": r"^[ \t]*(\?SNDlib|NODES[ \t]*\()",
     "gml": r"^[ \t]*graph\s*\[",
 }
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python's cycle collector would scan a large file's parts again and again, and make reading superlinear."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _format_of(text: Text) -> str:
@@ -100,7 +115,8 @@ def load_network(
         return networkx_draft(source).build(coordinates)
     if isinstance(source, str | os.PathLike):
         if os.path.exists(source):
-            return _read(Path(source), encoding, decimal).build(coordinates)
+            with _collector_paused():
+                return _read(Path(source), encoding, decimal).build(coordinates)
         source = named_network(Path(source).as_posix() if source else "''")
     if not isinstance(source, Network):
         raise InputError(f"a network must be a path, a name or a networkx graph, not {source!r:.60}")

@@ -1,5 +1,6 @@
 """Each file format: what it yields, what damage does to it, and its limits."""
 
+import gc
 import json
 
 import networkx as nx
@@ -197,3 +198,10 @@ def test_benchmark_cases_keep_their_demands_as_listed(shared):
     for path in (shared / "cases").glob("*-*.json"):
         listed = json.loads(path.read_text())["graph"].get("demands", [])
         assert load_network(path).demands == tuple(Demand(**demand) for demand in listed)
+
+
+def test_a_failed_read_leaves_the_cycle_collector_on(tmp_path):
+    (tmp_path / "cut.gml").write_text("graph [ node [")
+    with pytest.raises(InputError):
+        load_network(tmp_path / "cut.gml")
+    assert gc.isenabled()
