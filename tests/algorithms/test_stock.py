@@ -75,7 +75,8 @@ def test_moead_does_not_depend_on_the_unit_of_cost():
         problem = ResilienceUnderCost("sndlib/polska", candidates="all", cost_per_length=price)
         return [design.objectives["resilience"] for design in solve(problem, "moead", evals=600).designs]
 
-    assert fronts(1) == fronts(1 / 1024)
+    # Unscaled, cost would outweigh resilience at the first price, and count for little at the second.
+    assert fronts(1) == fronts(2**-24) != []
 
 
 def test_names_ignore_case_and_punctuation():
