@@ -27,6 +27,7 @@ _OWN: dict[str, tuple[Callable[[], Algorithm], str | None]] = {
     "hga-exact": (partial(HGA, exact=True), "resilience"),
     "pareto-ea": (ParetoEA, "scndp"),
     "prm": (PRM, "paths"),
+    "prm-pooled": (partial(PRM, n_runs=30), "paths"),
     **{name: (make, "masndp") for name, make in _BINH.items()},
 }
 _PAPERS = {"resilience": "hga", "scndp": "pareto-ea", "paths": "prm", "masndp": "cce-nsga2"}

@@ -111,14 +111,19 @@ class HGA(NetworkAlgorithm):
         rng, X = self.random_state, self.pop.get("X")
         batches = []
         if self.variant != "D":
-            mates = rng.integers(len(X), size=(2, len(X))).min(axis=0)  # the fitter of two comes first
-            batches.append(TopologyCrossover()._do(self.problem, np.array([X, X[mates]]), random_state=rng)[0])
+            parents = np.array([X, X[self._choose_mates(len(X))]])
+            batches.append(TopologyCrossover()._do(self.problem, parents, random_state=rng)[0])
         batches.append(self.mutation._do(self.problem, X, random_state=rng))
         offspring = self._new_designs(np.vstack(batches), list(X))
         if len(offspring):
             return offspring
         self.termination.terminate()  # the search space is used up
         return None
+
+    def _choose_mates(self, size: int) -> np.ndarray:
+        """Step 3: for each member, the fitter of two others. The population is in order of fitness."""
+        others = np.arange(size) + 1 + self.random_state.integers(max(size - 1, 1), size=(2, size))
+        return (others % size).min(axis=0)
 
     def _new_designs(self, X: np.ndarray, present: list[np.ndarray]) -> Population:
         if self.variant != "B":

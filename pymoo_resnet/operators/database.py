@@ -90,7 +90,8 @@ class CDEMutation(Mutation):
 
         demands = rng.integers(len(tables.working), size=(len(X), 1))
         working, backup = self.database._ids(problem, X, demands)
-        moves = (rng.random(demands.shape) < 0.5) | (tables.n_backup[demands, working] == 1)
+        moves = (rng.random(demands.shape) < 0.5) & (tables.n_working[demands] > 1)
+        moves |= tables.n_backup[demands, working] == 1
         working = np.where(moves, another(working, tables.n_working[demands]), working)
         count = tables.n_backup[demands, working]
         backup = np.where(moves, rng.integers(count), another(backup, count))

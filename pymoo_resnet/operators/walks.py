@@ -17,7 +17,7 @@ from pymoo_resnet.problems.routes import RoutesProblem
 
 
 class PathPool:
-    """`size` random walks for each demand, drawn when first used.
+    """`size` different random walks for each demand, drawn when first used.
 
     A walk steps to the destination whenever that is adjacent, as published, so some paths are out of its reach.
     """
@@ -34,6 +34,10 @@ class PathPool:
             path_walks.fill_pools(routing, make_finder(routing), pools, streams(random_state, 1)[0])
             self._drawn = problem, pools
         return self._drawn[1]
+
+    def forget(self) -> None:
+        """Draw new walks at the next use."""
+        self._drawn = None
 
 
 class RandomWalkSampling(Sampling):
@@ -53,7 +57,10 @@ class RandomWalkSampling(Sampling):
 
 
 class RebuildMutation(Mutation):
-    """The first improvement: rebuild one working path and one backup, each from a random node on."""
+    """The first improvement: rebuild one working path and one backup, each from a random node on.
+
+    The new path differs from the old one, wherever the walk can find another.
+    """
 
     def __init__(self, *, prob: float = 1.0) -> None:
         super().__init__(prob=probability(prob, "prob"))
@@ -67,7 +74,7 @@ class RebuildMutation(Mutation):
 
 
 class PoolMutation(Mutation):
-    """The second improvement: replace one path of each demand with one from its pool."""
+    """The second improvement: exchange one path of each demand for another from its pool."""
 
     def __init__(self, pool: PathPool | None = None, *, prob: float = 1.0) -> None:
         super().__init__(prob=probability(prob, "prob"))
@@ -86,3 +93,10 @@ class CommonNodeCrossover(PairCrossover):
 
     def _cross(self, routing: Routing, pairs: np.ndarray, rng: np.random.Generator) -> None:
         path_walks.cross_rows(routing, make_finder(routing), pairs.copy(), pairs, streams(rng, pairs.shape[1]))
+
+    def couples(self, problem: RoutesProblem, X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Random pairs of rows that can be combined, as two rows of positions. No row is in two pairs."""
+        order, mates, routing = rng.permutation(len(X)), np.full(len(X), -1), problem.routing
+        path_walks.match_rows(routing, make_finder(routing), problem.genomes(X)[order], mates, streams(rng, 1)[0])
+        firsts = np.flatnonzero(mates > np.arange(len(X)))
+        return order[np.array([firsts, mates[firsts]])]

@@ -12,6 +12,7 @@ from pymoo_resnet.kernels.routes.trail import begin, follow_path, store, wander
 from pymoo_resnet.kernels.routes.variation import settle
 
 _ABORTS = 30  # walks that may end in a dead end, before one backs out of them instead
+_REDRAWS = 30  # walks that may repeat a path, before there is taken to be no other
 
 
 @inner
@@ -27,20 +28,45 @@ def _walk_from(routing: Routing, finder: Finder, demand: int, path: np.ndarray, 
 
 
 @inner
-def _keep_if_sound(routing: Routing, finder: Finder, x: np.ndarray, demand: int, role: int, new: np.ndarray) -> None:
+def _differ(first: np.ndarray, second: np.ndarray) -> bool:
+    differences = 0
+    for i in range(len(first)):
+        differences += first[i] != second[i]
+    return differences > 0
+
+
+@inner
+def _take(routing: Routing, finder: Finder, x: np.ndarray, demand: int, role: int, new: np.ndarray) -> bool:
+    """Put `new` in place of a path, if it is another path and keeps the rules. Say whether it was."""
     path, old = path_of(routing, x, demand, role), finder.saved[routing.slots :]
     copy(path, old)
     copy(new, path)
-    if not is_sound(routing, finder.stamps, x, demand):
-        copy(old, path)
+    if _differ(old, path) and is_sound(routing, finder.stamps, x, demand):
+        return True
+    copy(old, path)
+    return False
+
+
+@inner
+def _is_repeat(pool: np.ndarray, last: int) -> bool:
+    repeats = 0
+    for earlier in range(last):
+        repeats += not _differ(pool[earlier], pool[last])
+    return repeats > 0
 
 
 @kernel
 def fill_pools(routing: Routing, finder: Finder, pools: np.ndarray, rng: np.ndarray) -> None:
+    """A pool is a set, so it repeats a path only where walks find no new one."""
     for demand in range(len(pools)):
-        for i in range(pools.shape[1]):
-            if not _walk_from(routing, finder, demand, pools[demand, i], 0, rng):
-                copy(path_of(routing, routing.fallback, demand, i % (1 + routing.protected[demand])), pools[demand, i])
+        pool = pools[demand]
+        for i in range(len(pool)):
+            for _ in range(_REDRAWS):
+                if not _walk_from(routing, finder, demand, pool[i], 0, rng):
+                    copy(path_of(routing, routing.fallback, demand, i % (1 + routing.protected[demand])), pool[i])
+                    break
+                if not _is_repeat(pool, i):
+                    break
 
 
 @kernel
@@ -57,23 +83,28 @@ def sample_rows(routing: Routing, finder: Finder, pools: np.ndarray, X: np.ndarr
 
 @kernel
 def rebuild_rows(routing: Routing, finder: Finder, X: np.ndarray, rngs: np.ndarray) -> None:
-    """Section 3.2.1: rebuild one working path and one backup, each from a random node on."""
+    """Section 3.2.1: rebuild one working path and one backup, each from a random node on, into another path."""
     new = finder.saved[: routing.slots]
     for row in range(len(X)):
+        x, rng = X[row], rngs[row]
         for role in range(2):
-            demand = below(rngs[row], len(routing.source))
-            copy(path_of(routing, X[row], demand, role), new)
-            if _walk_from(routing, finder, demand, new, below(rngs[row], hops(new)), rngs[row]):
-                _keep_if_sound(routing, finder, X[row], demand, role, new)
+            for _ in range(_REDRAWS):
+                demand = below(rng, len(routing.source))
+                copy(path_of(routing, x, demand, role), new)
+                is_rebuilt = _walk_from(routing, finder, demand, new, below(rng, hops(new)), rng)
+                if is_rebuilt and _take(routing, finder, x, demand, role, new):
+                    break
 
 
 @kernel
 def replace_rows(routing: Routing, finder: Finder, pools: np.ndarray, X: np.ndarray, rngs: np.ndarray) -> None:
-    """Section 3.2.2: replace one path of each demand with one from its pool."""
+    """Section 3.2.2: exchange one path of each demand for another from its pool."""
     for row in range(len(X)):
+        x, rng = X[row], rngs[row]
         for demand in range(len(pools)):
-            new = pools[demand, below(rngs[row], pools.shape[1])]
-            _keep_if_sound(routing, finder, X[row], demand, below(rngs[row], 2), new)
+            for _ in range(_REDRAWS):
+                if _take(routing, finder, x, demand, below(rng, 2), pools[demand, below(rng, pools.shape[1])]):
+                    break
 
 
 @inner
@@ -102,7 +133,26 @@ def _splice(
     follow_path(routing.graph, finder.trail, path_of(routing, x, demand, role)[:kept])
     follow_path(routing.graph, finder.trail, tail)
     if store(finder.trail, new, routing.max_hops[demand]):
-        _keep_if_sound(routing, finder, x, demand, role, new)
+        _take(routing, finder, x, demand, role, new)
+
+
+@inner
+def _can_combine(routing: Routing, finder: Finder, first: np.ndarray, second: np.ndarray, rng: np.ndarray) -> bool:
+    for demand in range(len(routing.source)):
+        for role in range(2):
+            own, other = path_of(routing, first, demand, role), path_of(routing, second, demand, role)
+            if _common_node(routing, finder, demand, own, other, rng)[0]:
+                return True
+    return False
+
+
+@kernel
+def match_rows(routing: Routing, finder: Finder, X: np.ndarray, mates: np.ndarray, rng: np.ndarray) -> None:
+    """Section 3.2: give each row the first free later one that it can be combined with. `mates` starts as -1."""
+    for row in range(len(X)):
+        for other in range(row + 1, len(X)):
+            if mates[row] < 0 and mates[other] < 0 and _can_combine(routing, finder, X[row], X[other], rng):
+                mates[row], mates[other] = other, row
 
 
 @kernel
