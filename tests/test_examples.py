@@ -15,7 +15,7 @@ from pymoo_resnet.analysis import check_result, load_result
 
 ROOT = Path(__file__).parents[1]
 QUICK = {
-    "resilience/reproduce.py": "--budgets 10500 --seeds 1 --evals 300 --jobs 1",
+    "resilience/reproduce.py": "--budgets 10500 --seeds 2 --evals 200 --jobs 1",
     "scndp/reproduce.py": "--nodes 10 --evals 300",
     "paths/reproduce.py": "--examples 1 3b --seeds 2 --time 0.05",
     "masndp/reproduce.py": "--topologies polska --seeds 2 --pop-size 10 --generations 3 --jobs 1",

@@ -5,13 +5,25 @@ from pymoo.termination import get_termination
 
 from pymoo_resnet import operators
 from pymoo_resnet.algorithms.stock import stock_algorithm
-from pymoo_resnet.errors import one_of
+from pymoo_resnet.errors import InputError, one_of
+
+# The paper leaves these open. They served its algorithms best on generated instances that the manual does not report.
+_GREED = 0.8
+_CDE_CROSSOVER = 0.66  # CCE's two crossovers have 0.33 each, and CDE has one
 
 
-def binh_algorithm(base: str = "nsga2", encoding: str = "cce", *, pop_size: int = 300, n_gen: int = 300) -> Algorithm:
+def binh_algorithm(
+    base: str = "nsga2",
+    encoding: str = "cce",
+    *,
+    pop_size: int = 300,
+    n_gen: int = 300,
+    greed: float = _GREED,
+    database: operators.PathDatabase | None = None,
+) -> Algorithm:
     """Stock NSGA2, SPEA2 or GA, set up as in the MA-SNDP paper.
 
-    Each crossover has probability 0.33 and mutation 0.03, and duplicates are not eliminated.
+    Two matings in three are crossed, 3% of the offspring are mutated, and duplicates are not eliminated.
 
     Parameters
     ----------
@@ -21,13 +33,20 @@ def binh_algorithm(base: str = "nsga2", encoding: str = "cce", *, pop_size: int 
         "cce" or "cde".
     n_gen
         The default termination.
+    greed
+        The chance that a demand of a first design takes its shortest paths, and not random ones.
+    database
+        For CDE. By default it holds two working paths for each demand, with two backups each.
     """
-    if one_of(encoding, "encoding", ("cce", "cde")) == "cce":
-        sampling, crossover, mutation = (operators.CCESampling(), operators.CCECrossover(), operators.CCEMutation())
+    if one_of(encoding, "encoding", ("cce", "cde")) == "cde":
+        database = database or operators.PathDatabase()
+        sampling, mutation = operators.CDESampling(database, greed=greed), operators.CDEMutation(database)
+        crossover = operators.OnePointCrossover(prob=_CDE_CROSSOVER)
+    elif database is not None:
+        raise InputError('a database is for the encoding "cde"')
     else:
-        database = operators.PathDatabase()
-        sampling, mutation = operators.CDESampling(database), operators.CDEMutation(database)
-        crossover = operators.OnePointCrossover(prob=0.33)
+        sampling, mutation = operators.CCESampling(greed=greed), operators.CCEMutation()
+        crossover = operators.CCECrossover()
     chosen = {"sampling": sampling, "crossover": crossover, "mutation": mutation, "eliminate_duplicates": False}
     algorithm = stock_algorithm(one_of(base, "base", ("nsga2", "spea2", "ga")), pop_size, chosen)
     algorithm.termination = get_termination("n_gen", n_gen)

@@ -11,6 +11,7 @@ from pymoo.core.population import Population
 from pymoo_resnet.algorithms.base import NetworkAlgorithm, Start, as_G, evaluate, scored, warm_up
 from pymoo_resnet.errors import InputError, listing, number, one_of, probability, whole
 from pymoo_resnet.operators import EarSampling, TopologyCrossover, TopologyMutation
+from pymoo_resnet.operators.topology import PAPERS_GREED
 from pymoo_resnet.problems import ResilienceUnderCost
 
 _THETA_RANGE = 2.0**-30, 2.0**30  # the paper doubles and halves without bound
@@ -39,7 +40,8 @@ class HGA(NetworkAlgorithm):
         Use the problem's own evaluation, exact where it can be, in place of the simulation. It is always used
         for a subclass that changes the objective.
     sampling
-        Designs to start from: a Sampling, rows of X, decoded designs, or a Population.
+        Designs to start from: a Sampling, rows of X, decoded designs, or a Population. By default, ears that mostly
+        take the cheapest link on offer; `EarSampling(greed=0)` takes any with equal chance.
     **kwargs
         Options of `pymoo.core.algorithm.Algorithm`.
 
@@ -68,7 +70,7 @@ class HGA(NetworkAlgorithm):
         sampling: Start = None,
         **kwargs: Any,
     ) -> None:
-        super().__init__(EarSampling(greed=0) if sampling is None else sampling, **kwargs)
+        super().__init__(EarSampling(greed=PAPERS_GREED) if sampling is None else sampling, **kwargs)
         self.mu_min = whole(mu_min, "mu_min")
         self.mu_max = whole(mu_max, "mu_max", low=self.mu_min)
         self.k1, self.k2, self.g_max = whole(k1, "k1"), whole(k2, "k2"), whole(g_max, "g_max")

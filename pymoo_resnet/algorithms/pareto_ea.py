@@ -16,6 +16,7 @@ from pymoo_resnet.kernels.topology import pareto_ea
 from pymoo_resnet.kernels.topology.flow_deviation import make_flows
 from pymoo_resnet.kernels.topology.genome import make_draft
 from pymoo_resnet.operators import EarSampling, TopologyMutation
+from pymoo_resnet.operators.topology import PAPERS_GREED
 from pymoo_resnet.problems import SCNDP
 from pymoo_resnet.problems.objectives import total_violation
 
@@ -42,7 +43,8 @@ class ParetoEA(NetworkAlgorithm):
     batch
         Steps in a generation.
     sampling
-        Designs to start from: a Sampling, rows of X, decoded designs, or a Population.
+        Designs to start from: a Sampling, rows of X, decoded designs, or a Population. By default, ears that mostly
+        take the cheapest link on offer; `EarSampling(greed=0)` takes any with equal chance.
     **kwargs
         Options of `pymoo.core.algorithm.Algorithm`.
     """
@@ -63,7 +65,7 @@ class ParetoEA(NetworkAlgorithm):
         sampling: Start = None,
         **kwargs: Any,
     ) -> None:
-        super().__init__(EarSampling(greed=0) if sampling is None else sampling, **kwargs)
+        super().__init__(EarSampling(greed=PAPERS_GREED) if sampling is None else sampling, **kwargs)
         self.mu_0, self.mu_min = whole(mu_0, "mu_0"), whole(mu_min, "mu_min")
         self.mu_max = whole(mu_max, "mu_max", low=self.mu_min + 1)
         self.sigma_share = positive(sigma_share, "sigma_share")

@@ -1,5 +1,6 @@
 """Networks by name: the papers' instances, generated stand-ins, and topohub's real topologies."""
 
+import dataclasses
 import difflib
 import importlib.resources
 import itertools
@@ -56,12 +57,24 @@ def _grosan() -> Network:
     return Network([Node(name) for name in range(1, 14)], links, [Demand(1, 5), Demand(8, 13)])
 
 
+def _europe() -> Network:
+    """The pairs (11, 31) and (25, 26) of Grosan's second example, with cost266's nodes counted in SNDlib's order."""
+    network = _topohub("sndlib/cost266")
+    names = list(network.index)
+    return network.replace(
+        links=[dataclasses.replace(link, cost=1) for link in network.links],
+        demands=[Demand(names[source - 1], names[target - 1]) for source, target in ((11, 31), (25, 26))],
+        notes=[*network.notes, "a stand-in: the paper's node numbers are not known to be SNDlib's"],
+    )
+
+
 _INSTANCES: dict[str, Callable[[], Network]] = {
     "resilience/konak10": partial(_konak, 10),
     "resilience/konak20": partial(_konak, 20),
     **{f"scndp/{n}": partial(generate_scndp, n, seed=n) for n in (10, 15, 20, 23)},
     "paths/grosan13": _grosan,
     "paths/cost266": lambda: generate_paths(_topohub("sndlib/cost266"), 2),
+    "paths/europe": _europe,
     "paths/ta2": lambda: generate_paths(_topohub("sndlib/ta2"), 4),
     "masndp/polska": lambda: generate_masndp(_topohub("sndlib/polska"), 65, 12),
     "masndp/germany": lambda: generate_masndp(_topohub("sndlib/nobel-germany"), 119, 13),

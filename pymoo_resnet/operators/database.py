@@ -23,10 +23,11 @@ from pymoo_resnet.problems.routes import RoutesProblem
 class PathDatabase:
     """FindOtherWays' working paths for each demand, and backups for each of those. Built when first used.
 
-    The paper gives no sizes. Give the same database to all the CDE operators of an algorithm.
+    The paper gives no sizes. Later paths are ever longer, so its mutation rate does best with few of them. Give the
+    same database to all the CDE operators of an algorithm.
     """
 
-    def __init__(self, *, n_working: int = 8, n_backup: int = 8, seed: int = 0) -> None:
+    def __init__(self, *, n_working: int = 2, n_backup: int = 2, seed: int = 0) -> None:
         self.n_working, self.n_backup = whole(n_working, "n_working"), whole(n_backup, "n_backup")
         self.seed = whole(seed, "seed", low=0)
         self._built: tuple[RoutesProblem, path_database.Database] | None = None
@@ -58,19 +59,29 @@ class PathDatabase:
 
 
 class CDESampling(Sampling):
-    """A random working ID for each demand, and a random one of its backups."""
+    """A random working ID for each demand, and a random one of its backups.
 
-    def __init__(self, database: PathDatabase) -> None:
+    Parameters
+    ----------
+    greed
+        The chance that a demand takes its first IDs instead: the shortest path, and the shortest beside it.
+    """
+
+    greed = 0.0
+
+    def __init__(self, database: PathDatabase, *, greed: float = 0.0) -> None:
         super().__init__()
-        self.database = database
+        self.database, self.greed = database, probability(greed, "greed")
 
     def _do(
         self, problem: RoutesProblem, n_samples: int, *args: Any, random_state: RandomState = None, **kwargs: Any
     ) -> np.ndarray:
         tables, rng = self.database.tables(problem), np.random.default_rng(random_state)
         demands = np.tile(np.arange(len(tables.working)), (n_samples, 1))
-        working = rng.integers(tables.n_working[demands])
-        return self.database._genes(problem, demands, working, rng.integers(tables.n_backup[demands, working]))
+        is_drawn = rng.random(demands.shape) >= self.greed
+        working = rng.integers(tables.n_working[demands]) * is_drawn
+        backup = rng.integers(tables.n_backup[demands, working]) * is_drawn
+        return self.database._genes(problem, demands, working, backup)
 
 
 class CDEMutation(Mutation):

@@ -22,13 +22,28 @@ class CCESampling(Sampling):
     """For each demand a shortest path under random weights, then another beside it.
 
     Where the first path blocks every second, Suurballe's method finds the pair.
+
+    Parameters
+    ----------
+    greed
+        The chance that a demand takes its shortest disjoint pair instead.
     """
+
+    greed = 0.0
+
+    def __init__(self, *, greed: float = 0.0) -> None:
+        super().__init__()
+        self.greed = probability(greed, "greed")
 
     def _do(
         self, problem: RoutesProblem, n_samples: int, *args: Any, random_state: RandomState = None, **kwargs: Any
     ) -> np.ndarray:
         rng = np.random.default_rng(random_state)
         X = expect(self, problem, RoutesProblem).sample_routes(n_samples, rng)
+        if self.greed:
+            routing = problem.routing
+            is_shortest = rng.random((n_samples, len(routing.source))) < self.greed
+            X = np.where(is_shortest.repeat(2 * routing.slots, axis=1), routing.fallback, X)
         return vary_repeats(problem, X, RouteMutation(), rng)
 
 

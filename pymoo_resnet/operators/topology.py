@@ -16,6 +16,10 @@ from pymoo_resnet.kernels.topology.genome import make_draft
 from pymoo_resnet.operators.base import RandomState, expect, vary_repeats
 from pymoo_resnet.problems.topology import TopologyProblem
 
+# Konak and Smith do not say how an ear picks its links. This served both of their algorithms best, on generated
+# instances that the manual does not report.
+PAPERS_GREED = 0.95
+
 
 class EarSampling(Sampling):
     """Ear decomposition: a random cycle, then random paths through the nodes still left out.
@@ -24,7 +28,7 @@ class EarSampling(Sampling):
     ----------
     greed
         The chance that each step takes the cheapest link on offer, or failing that the next. At 0 every link
-        is as likely as any other, as published. By default each design draws its own from [0.5, 1).
+        is as likely as any other. By default each design draws its own from [0.5, 1).
     """
 
     def __init__(self, *, greed: float | None = None) -> None:
