@@ -15,8 +15,12 @@ from typing import Any
 
 from numba import njit
 
+from pymoo_resnet.kernels.linking import INNER_COMPILER, KERNEL_COMPILER
+
 _ROOT = Path(__file__).parents[2]
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": INNER_COMPILER}
+_KERNEL = {"nogil": True, "pipeline_class": KERNEL_COMPILER}
 
 
 @cache
@@ -32,10 +36,10 @@ def kernel(function: Callable[..., Any]) -> Any:
     # numba keys its cache on this name, and misses changes to the other files that a kernel calls into.
     function.__qualname__ += f"_{_source_digest(function.__module__):08x}"
     try:
-        return njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return njit(cache=True, **_KERNEL, **_OPTIONS)(function)
     except RuntimeError:  # numba found no folder that it may write to
         _warn_of_no_cache()
-        return njit(nogil=True, **_OPTIONS)(function)
+        return njit(**_KERNEL, **_OPTIONS)(function)
 
 
 @cache
@@ -45,12 +49,12 @@ def _warn_of_no_cache() -> None:
 
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels can call."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**_INNER, **_OPTIONS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """As `inner`, for a few lines in a hot loop, where passing the arrays would cost more than the body."""
-    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return njit(**_INNER, forceinline=True, **_OPTIONS)(function)
 
 
 def view(function: Callable[..., Any]) -> Any:
@@ -58,4 +62,4 @@ def view(function: Callable[..., Any]) -> Any:
 
     Arrays that came through a kernel have no count, so nothing is counted.
     """
-    return njit(no_cpython_wrapper=True, forceinline=True, **(_OPTIONS | {"_nrt": True}))(function)
+    return njit(**_INNER, forceinline=True, **(_OPTIONS | {"_nrt": True}))(function)
