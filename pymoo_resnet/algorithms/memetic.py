@@ -2,7 +2,7 @@
 
 import math
 import time
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from pymoo.core.repair import Repair
 from pymoo_resnet.algorithms import archive, walkers
 from pymoo_resnet.algorithms.base import NetworkAlgorithm, Start, scored, warm_up
 from pymoo_resnet.algorithms.breeder import Breeder, Brood
+from pymoo_resnet.algorithms.elite import Elite
 from pymoo_resnet.algorithms.limits import evals_left, seconds_left, stop_flag
 from pymoo_resnet.algorithms.sharing import Share, Spent
 from pymoo_resnet.algorithms.walkers import Front, Walker
@@ -68,6 +69,10 @@ class Memetic(NetworkAlgorithm):
 
     _operators: dict[str, Any] | None = None
     _breeder: Breeder | None = None
+
+    @cached_property
+    def _elite(self) -> Elite:
+        return Elite()
 
     def __init__(
         self,
@@ -144,6 +149,9 @@ class Memetic(NetworkAlgorithm):
         rows, effort = self._walk(annealer) if annealer else ([], 0.0)
         newcomers = self._breed_beside(self._breeder, rows, started) if self._breeder else None
         self._cool(effort, self._spent().since(started), left)
+        if annealer and walkers.keeps_elite(self.problem, annealer):
+            for walker in (walker for walker in self._walkers if walker.progress >= 1 and walker.start_heat):
+                self.evaluator.n_eval += walkers.graduate(self.problem, annealer, walker, self._elite)
         if newcomers is not None:
             return newcomers
         rows += [walker.x for walker in self._walkers if walker.progress >= 1 or not self.pop[0].feas]
@@ -157,7 +165,7 @@ class Memetic(NetworkAlgorithm):
         problem, rng, front = self.problem, self.random_state, Front.of(self.problem, self._walkers_view())
         resumed = [walker for walker in self._walkers if walker.progress < 1 and annealer.can_resume(walker.goal)]
         self._walkers = resumed + [
-            walkers.launch(problem, annealer, front, self._walkers, self._effort, rng)
+            walkers.launch(problem, annealer, front, self._elite, self._walkers, self._effort, rng)
             for _ in range(self.n_walkers - len(resumed))
         ]
         effort = walkers.stretch_effort(annealer, self._walkers)

@@ -1,5 +1,6 @@
 """Memetic's walkers: each cools towards a goal near the front, and then starts again from the archive."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from pymoo.core.population import Population
 
 from pymoo_resnet.algorithms.archive import survivors
+from pymoo_resnet.algorithms.elite import Elite
 from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.kernels.walk import Walk, make_trace
@@ -18,6 +20,8 @@ from pymoo_resnet.problems.base import NetworkProblem
 _STRETCHES = 12  # a cooling has at least this many temperatures
 _STRETCH_EFFORT = 2e6, 4e7  # least and most effort of one walker in one generation
 _CROSSES = 0.5  # the chance that a hot walk starts from a crossover
+_FROM_SCRATCH, _FROM_ELITE = 0.15, 0.65  # shares of the hot walks, where there is an elite
+_NEARLY_COOLED = 0.8
 _NEAREST = 10  # its mate is another walker, or one of the nearest tenth of the front
 _LEAST_PATIENCE = 0.2  # a cooling lasts between this and all of what the annealer allows
 _FEWEST_STRETCHES_LEFT = 6  # no stretch may take most of the evaluations left, or the walkers would end hot
@@ -36,6 +40,7 @@ class Walker:
     length: float  # the effort of the whole cooling
     progress: float = 0.0
     leash: Leash | None = None  # if the problem has added terms
+    finds: Sequence[np.ndarray] = ()  # of its last stretch
 
 
 class Front(NamedTuple):
@@ -85,17 +90,27 @@ def launch(
     problem: NetworkProblem,
     annealer: Annealer,
     front: Front,
+    elite: Elite,
     others: list[Walker],
     effort_so_far: float,
     rng: np.random.Generator,
 ) -> Walker:
-    """A walker with a new goal, at the archive's best design for that goal or at a crossover of it."""
+    """A walker with a new goal, at the archive's best design for that goal or at a crossover of it.
+
+    Where there is an elite, a hot walk often starts from that instead, or from a new random design.
+    """
     leash = _draw_leash(front, rng) if problem.is_customised else None
     members = front.within(problem, leash)
     goal, distance, heat, most_effort = annealer.aim(front.own_F[members], rng)
     ranked = members[distance.argsort(kind="stable")]
     x = front.pop[ranked[0]].X
     mates = [front.pop[i].X for i in ranked[1 : 2 + len(ranked) // _NEAREST]] + [walker.x for walker in others]
+    if heat and keeps_elite(problem, annealer):
+        origin = rng.random()
+        if origin < _FROM_SCRATCH:
+            x, mates = default_operators(problem)["sampling"]._do(problem, 1, random_state=rng)[0], []
+        elif origin < _FROM_SCRATCH + _FROM_ELITE and elite.X:
+            x, mates = elite.draw(rng), elite.X
     if heat and mates and rng.random() < _CROSSES:
         parents = np.array([[x], [mates[rng.integers(len(mates))]]])
         child = default_operators(problem)["crossover"]._do(problem, parents, random_state=rng)[0, 0]
@@ -105,6 +120,20 @@ def launch(
     wanted = effort_so_far * annealer.patience * rng.uniform(_LEAST_PATIENCE, 1)
     length = min(max(wanted, shortest), longest, most_effort)
     return Walker(problem.genomes(x)[0], goal, heat, length, leash=leash)
+
+
+def keeps_elite(problem: NetworkProblem, annealer: Annealer) -> bool:
+    """Under a user's terms the breeder's pool does that job."""
+    return annealer.needs_elite and not problem.is_customised
+
+
+def graduate(problem: NetworkProblem, annealer: Annealer, walker: Walker, elite: Elite) -> int:
+    """Offer the elite the best design of a cooled walker. Return the evaluations that this took."""
+    X = np.array([walker.x, *walker.finds])
+    F, violation = problem.own_values(X)
+    if violation[best := np.lexsort((F[:, 0], violation.clip(0)))[0]] <= 0:
+        elite.add(X[best], F[best, 0], annealer.traits(X[best]))
+    return len(X)
 
 
 def _is_no_worse_a_breach(problem: NetworkProblem, leash: Leash, child: np.ndarray, parent: np.ndarray) -> bool:
@@ -140,6 +169,9 @@ def walk_stretch(
         for w, stream in zip(walkers, streams(rng, len(walkers)), strict=True)
     ]
     known = [front.known(problem, walker.leash) for walker in walkers]
+    if keeps_elite(problem, annealer):  # which wants a cooled walker's best, even if that is no record
+        is_ending = [walker.start_heat and walker.progress > _NEARLY_COOLED for walker in walkers]
+        known = [points[:0] if ends else points for points, ends in zip(known, is_ending, strict=True)]
     if problem.is_customised:
         leashes = [walker.leash or _draw_leash(front, rng) for walker in walkers]
         outcomes = escort(problem, walks, [annealer.runner(points) for points in known], leashes)
@@ -151,4 +183,6 @@ def walk_stretch(
             outcomes[index] = list(found), evals
 
         share_tasks(walk, len(walks))
+    for walker, (found, _) in zip(walkers, outcomes, strict=True):
+        walker.finds = found
     return [x for found, _ in outcomes for x in found], sum(evals for _, evals in outcomes)

@@ -51,16 +51,20 @@ def _cut_off(remains: nx.Graph) -> list[Hashable]:
 
 
 class _Rerouting:
-    """A design's paths as matrices of demands by links, so that a failure moves all its demands at once."""
+    """A design's paths as matrices of demands by lanes, so that a failure moves all its demands at once.
+
+    A link is one lane, or if it is bidirected one for each direction.
+    """
 
     def __init__(self, design: Design, graph: nx.Graph) -> None:
         self.design, self.demands, self.restores = design, design.network.demands, "packet_bits" in design.details
         self.column = {frozenset((e.source, e.target)): i for i, e in enumerate(design.links)}
+        self.lanes = 2 if design.details.get("link_model") == "bidirected" else 1  # for each link
         self.volume = np.array([demand.volume for demand in self.demands], dtype=float)
         self.working = self._matrix([route.working for route in design.routes])
         self.backup = self._matrix([route.backup for route in design.routes])
         self.users, self.load = self.working.T.tocsr(), self.volume @ self.working
-        capacity = np.array([np.inf if e.capacity is None else e.capacity for e in design.links])
+        capacity = np.array([np.inf if e.capacity is None else e.capacity for e in design.links]).repeat(self.lanes)
         margin = 1 / ROUNDING if self.restores else ROUNDING
         self.most_load = (capacity * margin + 1e-9) / design.details.get("packet_bits", 1)
         if self.restores:
@@ -68,13 +72,22 @@ class _Rerouting:
             nx.set_edge_attributes(graph, lengths, "length")
 
     def _columns(self, links: Iterable[Pair]) -> list[int]:
-        return [self.column[link] for link in links if link in self.column]
+        """Every lane of these links."""
+        built = [self.column[link] for link in links if link in self.column]
+        return [self.lanes * link + lane for link in built for lane in range(self.lanes)]
+
+    def _lanes_on(self, path: Sequence[Hashable]) -> list[int]:
+        steps = [(a, self.column.get(frozenset((a, b)))) for a, b in itertools.pairwise(path)]
+        links, has_two = self.design.links, self.lanes == 2
+        return [self.lanes * i + (has_two and tail != links[i].source) for tail, i in steps if i is not None]
 
     def _matrix(self, paths: Sequence[Sequence[Hashable] | None]) -> csr_array:
-        rows = [self._columns(links_on(path or ())) for path in paths]
+        rows = [self._lanes_on(path or ()) for path in paths]
         columns = np.fromiter(itertools.chain.from_iterable(rows), int)
         starts = np.cumsum([0, *map(len, rows)])
-        return csr_array((np.ones(len(columns)), columns, starts), shape=(len(rows), len(self.design.links)))
+        return csr_array(
+            (np.ones(len(columns)), columns, starts), shape=(len(rows), self.lanes * len(self.design.links))
+        )
 
     def harm(
         self, remains: nx.Graph, nodes: list[Hashable], links: set[Pair]
@@ -95,7 +108,7 @@ class _Rerouting:
             paths, spare = [self.design.routes[i].backup for i in moved], self.backup[moved]
         survives = np.array([path is not None for path in paths], bool) & (spare[:, failed].sum(axis=1) == 0)
         load = self.load - self.volume[hit] @ self.working[hit] + (self.volume[moved] * survives) @ spare
-        full = (self.design.links[i] for i in np.flatnonzero(load > self.most_load).tolist())
+        full = (self.design.links[i] for i in np.unique(np.flatnonzero(load > self.most_load) // self.lanes).tolist())
         return list(itertools.compress(moved, ~survives)), [(e.source, e.target) for e in full]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.problems import sndlib_options
 from pymoo_resnet.problems.base import PROBLEMS
 from pymoo_resnet.problems.options import PAIRS, SWITCH, Declaration
 
@@ -56,6 +57,8 @@ def add_problem_flags(
 ) -> None:
     """`defaults` are those that a command has in place of the problem's."""
     group = parser.add_argument_group("the model")
+    if only is None:
+        group.add_argument("--sndlib-model", metavar="FILE", help="[masndp] Take the options of this SNDlib model.")
     for name, declarations in declared().items():
         if only is not None and name not in only:
             continue
@@ -75,8 +78,21 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in declared() if (value := getattr(args, name, None)) is not None}
 
 
+def model_options(args: argparse.Namespace) -> dict[str, Any]:
+    """What --sndlib-model sets. A flag that says otherwise is refused."""
+    if (path := getattr(args, "sndlib_model", None)) is None:
+        return {}
+    options = sndlib_options(path)
+    for name, value in given_options(args).items():
+        if options.get(name, value) != value:
+            raise InputError(f"--{name.replace('_', '-')} contradicts {path}, which sets {name} to {options[name]}")
+    return options
+
+
 def refuse_unused(args: argparse.Namespace, kinds: Iterable[str]) -> None:
     options, kinds = declared(), set(kinds)
+    if args.sndlib_model is not None and "masndp" not in kinds:
+        raise InputError("--sndlib-model applies only to masndp")
     for name in given_options(args):
         if not kinds & set(options[name]):
             raise InputError(f"--{name.replace('_', '-')} applies only to {' and '.join(options[name])}")

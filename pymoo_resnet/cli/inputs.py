@@ -9,7 +9,7 @@ import os
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from pymoo_resnet.cli.flags import given_options
+from pymoo_resnet.cli.flags import given_options, model_options
 from pymoo_resnet.errors import InputError, number
 from pymoo_resnet.network import Demand, Network, load_network
 from pymoo_resnet.network.limits import check_count
@@ -103,7 +103,7 @@ def _node_pairs(network: Network, text: str) -> Pairs:
 
 def options_for(kind: str, network: Network, args: argparse.Namespace) -> dict[str, Any]:
     """The options that were given and that the problem takes, with nodes under the network's own names."""
-    given, options = given_options(args), dict[str, Any]()
+    given, options = given_options(args), model_options(args) if kind == "masndp" else {}
     for name, _, _, form in PROBLEMS[kind].options_type.declarations():
         if name not in given:
             continue

@@ -11,7 +11,7 @@ from pymoo_resnet.analysis import Result, solve, with_bounds
 from pymoo_resnet.analysis.optimality import require_covered
 from pymoo_resnet.cli import console, output
 from pymoo_resnet.errors import InputError, positive
-from pymoo_resnet.problems import ResilienceUnderCost
+from pymoo_resnet.problems import MASNDP, ResilienceUnderCost
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.runs.infeasible import NoDesignWarning
 
@@ -43,6 +43,8 @@ def search(problem: NetworkProblem, args: argparse.Namespace) -> Result:
         require_covered(problem)
     for line in (repr(problem), *(f"  note: {note}" for note in (*problem.network.notes, *problem.defaults))):
         console.say(line)
+    if isinstance(problem, MASNDP) and (cut := problem.narrow_cut()):
+        raise InputError(cut)
     with console.progress_bar() as show, console.collected(NoDesignWarning) as reasons:
         saver = output.Saver(problem, args.out, standard_name(args.algorithm))
 
@@ -56,7 +58,7 @@ def search(problem: NetworkProblem, args: argparse.Namespace) -> Result:
     if bound is not None and not result.run.get("interrupted"):
         console.say(f"Proving bounds for up to {bound:g} s")
         try:
-            result = with_bounds(result, time=bound)
+            result = with_bounds(result, time=bound, failure=True)
             if result.designs:
                 output.save(result, args.out)
         except KeyboardInterrupt:

@@ -9,6 +9,7 @@ from pymoo_resnet.problems.paths import ResilientPaths
 from pymoo_resnet.problems.resilience import ResilienceUnderCost
 from pymoo_resnet.problems.routes import RoutesProblem
 from pymoo_resnet.problems.scndp import SCNDP
+from pymoo_resnet.problems.sndlib_model import sndlib_options
 from pymoo_resnet.problems.topology import TopologyProblem
 
 __all__ = [
@@ -24,4 +25,5 @@ __all__ = [
     "RoutesProblem",
     "TopologyProblem",
     "improvement",
+    "sndlib_options",
 ]

@@ -14,10 +14,12 @@ from pymoo_resnet.network import Link
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.annealers.masndp import MASNDPAnnealer
 from pymoo_resnet.problems.compiled_routes import CompiledRoutesProblem
+from pymoo_resnet.problems.cuts import narrow_cut
+from pymoo_resnet.problems.design import Design
 from pymoo_resnet.problems.objectives import Objective
 from pymoo_resnet.problems.options import SWITCH, TARIFF, choice, flag, option
 from pymoo_resnet.problems.routes import RoutesOptions
-from pymoo_resnet.problems.tariffs import make_tariffs
+from pymoo_resnet.problems.tariffs import CAPACITY_MODELS, make_tariffs, under_capacity_model
 
 _CAPACITY, _PRICE = range(2)
 
@@ -42,6 +44,19 @@ class MASNDPOptions(RoutesOptions):
         (), "(capacity, cost) pairs for the links that have no tariff. They can be repeated and mixed.", TARIFF
     )
     per_length: bool = option(False, "The costs in `levels` or `modules` are for each unit of length.", SWITCH)
+    link_model: str = option(
+        "undirected",
+        'An "undirected" link\'s capacity holds both directions together. A "bidirected" one has it in each direction.',
+        choice(("undirected", "bidirected")),
+    )
+    capacity_model: str = option(
+        "modular",
+        'How modules are bought: any mix ("modular"), at most one ("explicit"), any number of the smallest ("single"), '
+        'or any fraction of them ("linear").',
+        choice(CAPACITY_MODELS),
+    )
+    ignore_setup_costs: bool = option(False, "Leave out the fixed charge for using a link.", SWITCH)
+    ignore_hop_limits: bool = option(False, "Leave out the demands' own hop limits.", SWITCH)
 
 
 class MASNDP(CompiledRoutesProblem):
@@ -92,20 +107,57 @@ class MASNDP(CompiledRoutesProblem):
         cut_rate: float | None = None,
         repair_hours: float | None = None,
         group_reliability: float | None = None,
+        link_model: str = MASNDPOptions.link_model,
+        capacity_model: str = MASNDPOptions.capacity_model,
+        ignore_setup_costs: bool = MASNDPOptions.ignore_setup_costs,
+        ignore_hop_limits: bool = MASNDPOptions.ignore_hop_limits,
     ) -> None:
         super().__init__(network, **MASNDPOptions.pick(locals()))
 
     def _build(self) -> None:
         self._require_traffic()
-        self.priced_links = self._priced_links()
-        self.tariffs = make_tariffs(self.priced_links, sum(demand.volume for demand in self.network.demands))
+        links, most_load = self._priced_links(), sum(demand.volume for demand in self.network.demands)
+        self._note_model(links)
+        if self.options.ignore_setup_costs:
+            links = [dataclasses.replace(link, setup_cost=None) for link in links]
+        self.priced_links = [under_capacity_model(link, self.options.capacity_model) for link in links]
+        self.tariffs = make_tariffs(self.priced_links, most_load, is_linear=self.options.capacity_model == "linear")
         top = self.tariffs.stairs[self.tariffs.start[1:] - 1]
         # A link is as long as its capacity is dear, so that shortest paths are cheap ones.
-        price_per_unit = top[:, 1] / np.where(top[:, 0] > 0, top[:, 0], np.inf) + self.tariffs.routing_cost
+        price_per_unit = top[:, 1] / np.where(top[:, 0] > 0, top[:, 0], np.inf)
+        price_per_unit += self.tariffs.routing_cost + self.tariffs.linear[:, 1]
         length = np.where(top[:, 0] > 0, price_per_unit, 10 * price_per_unit.sum() + 1)
-        self._lay_out(length, allow_unprotected=self.options.allow_unprotected)
+        limited = not self.options.ignore_hop_limits
+        self._lay_out(length, allow_unprotected=self.options.allow_unprotected, keep_hop_limits=limited)
         self.own_objectives = self.own_measures[:1] if self.options.single_objective else self.own_measures
-        self._declare_routes(np.where(self.tariffs.period[:, 0] > 0, np.inf, top[:, 0]))
+        self.most_capacity = np.where(self.tariffs.period[:, 0] > 0, np.inf, top[:, 0])
+        self._declare_routes(self.most_capacity)
+
+    @property
+    def is_bidirected(self) -> bool:
+        return self.options.link_model == "bidirected"
+
+    def _note_model(self, links: Sequence[Link]) -> None:
+        """Modules are SNDlib's way to price a link, and its network files leave the model to a second file."""
+        options = self.options
+        if any(link.modules for link in links):
+            self.defaults.append(
+                f"the model has {options.link_model} links, {options.capacity_model} capacities, set-up costs "
+                f"{'left out' if options.ignore_setup_costs else 'paid'}, hop limits "
+                f"{'left out' if options.ignore_hop_limits else 'kept'}, and {options.backup} {options.disjoint}-"
+                "disjoint backups (sndlib_options, --sndlib-model)"
+            )
+        elif options.capacity_model != MASNDPOptions.capacity_model:
+            self.defaults.append("capacity_model goes unused, since no link has modules")
+        if self.is_bidirected and any(link.routing_cost for link in links):
+            self.defaults.append("routing cost is paid on both directions; SNDlib's own tools charge the fuller one")
+
+    def narrow_cut(self) -> str | None:
+        """A sentence that names a cut whose links cannot carry what must cross it, if a quick search finds one."""
+        if not self.is_capacitated:
+            return None
+        shares_backups = self.options.backup == "shared"
+        return narrow_cut(self.network, self.routing, self.most_capacity, self.is_bidirected, shares_backups)
 
     def annealer(self) -> MASNDPAnnealer:
         return MASNDPAnnealer(self)
@@ -146,7 +198,7 @@ class MASNDP(CompiledRoutesProblem):
 
     def make_ledger(self) -> Ledger:
         rule = BACKUP_RULES.index(self.options.backup)
-        return make_ledger(self.routing, rule, self.options.count_ends, self.options.count_backups)
+        return make_ledger(self.routing, rule, self.options.count_ends, self.options.count_backups, self.is_bidirected)
 
     def _evaluate_into(self, X: np.ndarray, values: np.ndarray) -> None:
         masndp.evaluate_rows(self.routing, self.tariffs, self.make_ledger(), make_stamps(self.routing), X, values)
@@ -160,4 +212,12 @@ class MASNDP(CompiledRoutesProblem):
         return self._buy(load)[:, :, _CAPACITY]
 
     def _link_costs(self, ledger: Ledger) -> Sequence[float]:
-        return self._buy((ledger.working + ledger.reserve)[None])[0, :, _PRICE].tolist()
+        lanes = (ledger.working + ledger.reserve).reshape(-1, len(self.links))
+        price = self._buy(lanes.max(axis=0, keepdims=True))[0, :, _PRICE]
+        return (price + lanes.sum(axis=0) * self.tariffs.routing_cost).tolist()
+
+    def _decode(self, x: np.ndarray) -> Design:
+        design = super()._decode(x)
+        if self.is_bidirected:
+            return dataclasses.replace(design, details={**design.details, "link_model": self.options.link_model})
+        return design

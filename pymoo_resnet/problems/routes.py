@@ -84,7 +84,7 @@ class RoutesProblem(NetworkProblem):
         if not 1 <= len(self.network.links) <= MAX_LINKS:
             raise InputError(f"routing needs between 1 and {MAX_LINKS} links, not {len(self.network.links)}")
 
-    def _lay_out(self, length: np.ndarray, *, allow_unprotected: bool = False) -> None:
+    def _lay_out(self, length: np.ndarray, *, allow_unprotected: bool = False, keep_hop_limits: bool = True) -> None:
         """Describe the demands to the kernels, with a sound pair of paths for each. Refuse those that have none."""
         network, n_nodes = self.network, len(self.network.nodes)
         rules, groups = DISJOINTNESS.get(self.options.disjoint or "", 0), list(risk_groups(network))
@@ -96,7 +96,7 @@ class RoutesProblem(NetworkProblem):
         most, reach = min(self.options.max_hops or n_nodes, n_nodes - 1), self.options.max_path_length
         numbers = {group: number for number, group in enumerate(groups)}
         risks = [(i, numbers[group]) for i, link in enumerate(network.links) for group in link.risk_groups]
-        max_hops = np.array([min(demand.max_hops or most, most) for demand in network.demands])
+        max_hops = np.array([min((keep_hop_limits and demand.max_hops) or most, most) for demand in network.demands])
         self.routing = genome.Routing(
             graph=make_graph(n_nodes, network.ends),
             length=np.maximum(length, 1e-6 * (length.mean() or 1)),
@@ -183,6 +183,9 @@ class RoutesProblem(NetworkProblem):
 
     def used_links(self, X: np.ndarray) -> np.ndarray:
         return self._profile(X)[0]
+
+    def link_loads(self, X: np.ndarray) -> np.ndarray:
+        return self._profile(X)[1]
 
     def _capacities(self, load: np.ndarray) -> np.ndarray:
         """The capacity of each link at these loads, by design."""

@@ -1,5 +1,6 @@
 """From links' levels and modules to the staircases that the kernels search."""
 
+import dataclasses
 import heapq
 from collections.abc import Sequence
 from functools import lru_cache
@@ -11,6 +12,7 @@ from pymoo_resnet.kernels.routes.masndp import Tariffs
 from pymoo_resnet.network import Link
 from pymoo_resnet.network.components import Tariff
 
+CAPACITY_MODELS = ("modular", "explicit", "single", "linear")
 _MOST_STEPS = 200_000
 Step = tuple[float, float]
 
@@ -62,13 +64,34 @@ def _staircase(link: Link, most_load: float) -> tuple[list[Step], Step]:
     return [(installed + capacity, price) for capacity, price in mixes], period
 
 
-def make_tariffs(links: Sequence[Link], most_load: float) -> Tariffs:
-    """Tariffs that are exact for loads up to `most_load`. Set-up costs are part of every step."""
-    starts, stairs, periods = [0], [], []
-    for link in links:
-        steps, period = _staircase(link, most_load)
+def under_capacity_model(link: Link, model: str) -> Link:
+    """The link with the modules, or in their place the levels, that SNDlib's capacity `model` lets it buy."""
+    if not link.modules or link.levels or model == "modular":
+        return link
+    if model == "explicit":
+        levels = [((link.capacity or 0) + capacity, price) for capacity, price in link.modules]
+        return dataclasses.replace(link, levels=levels, modules=())
+    kept = min(link.modules) if model == "single" else min(link.modules, key=lambda module: module[1] / module[0])
+    return dataclasses.replace(link, modules=[kept])
+
+
+def make_tariffs(links: Sequence[Link], most_load: float, *, is_linear: bool = False) -> Tariffs:
+    """Tariffs that are exact for loads up to `most_load`. Set-up costs are part of every step.
+
+    With `is_linear`, a link's one module can be bought in any fraction.
+    """
+    starts, stairs, periods, linear = [0], [], [], np.zeros((len(links), 2))
+    for position, link in enumerate(links):
+        if is_linear and link.modules and not link.levels:
+            (capacity, price), installed = link.modules[0], link.capacity or 0
+            steps, period = [(max(most_load, installed), 0.0)], (0.0, 0.0)
+            linear[position] = installed, price / capacity
+        else:
+            steps, period = _staircase(link, most_load)
         stairs += [(0.0, 0.0), *((capacity, price + (link.setup_cost or 0)) for capacity, price in steps)]
         starts.append(len(stairs))
         periods.append(period)
     routing_costs = np.array([link.routing_cost or 0 for link in links], dtype=float)
-    return Tariffs(np.array(starts), np.array(stairs, dtype=float), np.array(periods, dtype=float), routing_costs)
+    return Tariffs(
+        np.array(starts), np.array(stairs, dtype=float), np.array(periods, dtype=float), routing_costs, linear
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pymoo_resnet.errors import listing
-from pymoo_resnet.problems import SCNDP, Design, ResilienceUnderCost
+from pymoo_resnet.problems import MASNDP, SCNDP, Design, ResilienceUnderCost
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.problems.objectives import EQUALITY_TOLERANCE, total_violation
 
@@ -44,6 +44,8 @@ def _own_reason(problem: NetworkProblem, nearest: Design) -> str:
             f"{cheapest.objectives['cost']:.10g}, has resilience {cheapest.objectives['resilience']:.6g}, "
             f"and uses the links {links}{missed}"
         )
+    if isinstance(problem, MASNDP) and (cut := problem.narrow_cut()):
+        return cut
     overloaded = [f"{link.source}-{link.target}" for link in nearest.links if (link.utilisation or 0) > 1]
     if isinstance(problem, SCNDP) and problem.has_delay_limit and not overloaded:
         return (

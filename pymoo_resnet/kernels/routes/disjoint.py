@@ -35,7 +35,7 @@ class Finder(NamedTuple):
 
     trail: Trail
     stamps: Stamps
-    weight: np.ndarray  # of each link, set by the caller
+    weight: np.ndarray  # set by the caller: by link, or by lane if there are two a link
     masked: np.ndarray  # the same, infinite where the other path forbids a link
     tail: np.ndarray  # the node from which a link carries flow, or -1
     label: np.ndarray  # by node and side, in the residual network
@@ -43,13 +43,13 @@ class Finder(NamedTuple):
     saved: np.ndarray  # a pair of paths
 
 
-def make_finder(routing: Routing) -> Finder:
+def make_finder(routing: Routing, lanes_a_link: int = 1) -> Finder:
     n_nodes, n_links = len(routing.graph.degree), len(routing.length)
     return Finder(
         make_trail(n_nodes, routing.slots),
         make_stamps(routing),
-        np.empty(n_links),
-        np.empty(n_links),
+        np.empty(n_links * lanes_a_link),
+        np.empty(n_links * lanes_a_link),
         integers(n_links),
         np.empty(2 * n_nodes),
         integers(2 * n_nodes, 2),
@@ -71,8 +71,9 @@ def keep_clear(routing: Routing, finder: Finder, demand: int, other: np.ndarray)
     node, count, group = routing.source[demand], hops(other), finder.stamps.group
     begin(finder.trail, node)
     copy(finder.weight, finder.masked)
+    backward = len(finder.weight) - len(routing.length)
     for i in range(count if routing.rules else 0):
-        finder.masked[other[i] - 1] = np.inf
+        finder.masked[other[i] - 1] = finder.masked[other[i] - 1 + backward] = np.inf
         node = across(routing.graph, other[i] - 1, node)
         if routing.rules & NODE_DISJOINT and i < count - 1:
             finder.trail.position[node] = BARRED
@@ -84,7 +85,7 @@ def keep_clear(routing: Routing, finder: Finder, demand: int, other: np.ndarray)
                     group[routing.risks[i, 1]] = finder.stamps.clock[0]
         for i in range(len(routing.risks)):
             if group[routing.risks[i, 1]] == finder.stamps.clock[0]:
-                finder.masked[routing.risks[i, 0]] = np.inf
+                finder.masked[routing.risks[i, 0]] = finder.masked[routing.risks[i, 0] + backward] = np.inf
 
 
 @inline
@@ -104,10 +105,10 @@ def _shorten(routing: Routing, finder: Finder, demand: int, other: np.ndarray) -
         if _trail_sum(trail, distance) <= routing.max_distance:
             return True
         keep_clear(routing, finder, demand, other)
-        for link in range(len(distance)):
-            if finder.masked[link] < np.inf:
-                tolled = finder.masked[link] + toll * distance[link]
-                finder.masked[link] = tolled if attempt < _SHORTENINGS else distance[link]
+        for lane in range(len(finder.masked)):
+            if finder.masked[lane] < np.inf:
+                length = distance[lane % len(distance)]
+                finder.masked[lane] = finder.masked[lane] + toll * length if attempt < _SHORTENINGS else length
         if not reach(routing.graph, trail, finder.masked, routing.is_target[demand], routing.max_hops[demand]):
             return False
         toll *= _TOLL_GROWTH
@@ -163,6 +164,9 @@ def _augment(routing: Routing, finder: Finder, demand: int) -> int:
 def suurballe(routing: Routing, finder: Finder, x: np.ndarray, demand: int) -> bool:
     """Set the lightest link- or node-disjoint pair (Suurballe, 1974). Say whether it keeps all the rules."""
     graph, trail, tail, source = routing.graph, finder.trail, finder.tail, routing.source[demand]
+    for link in range(len(finder.weight) - len(tail)):  # the method needs one weight for both directions
+        back = link + len(tail)
+        finder.weight[link] = finder.weight[back] = (finder.weight[link] + finder.weight[back]) / 2
     begin(trail, source)
     if not reach(graph, trail, finder.weight, routing.is_target[demand], len(trail.nodes)):
         return False

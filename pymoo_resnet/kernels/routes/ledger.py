@@ -26,7 +26,7 @@ ROUNDING = 1 + 1e-10  # a sum of fractional volumes may pass a capacity by this 
 
 
 class Ledger(NamedTuple):
-    """A link's load is `working` plus `reserve`.
+    """A lane's load is `working` plus `reserve`. A link is one lane, or if it is bidirected one for each direction.
 
     Unless backups are dedicated, the reserve is the worst case over scenarios: single failures if they are
     shared, and each demand alone if only the largest counts.
@@ -35,26 +35,42 @@ class Ledger(NamedTuple):
     rule: int
     count_ends: bool  # in `density`
     count_backups: bool
+    backward: int  # added to a link, it gives the lane towards its lower-numbered end; 0 if it has but one
     working: np.ndarray
     reserve: np.ndarray
     users: np.ndarray  # the number of paths, by role and link
     density: np.ndarray  # the number of paths through each node
-    needed: np.ndarray  # backup volume, by link and scenario
+    needed: np.ndarray  # backup volume, by lane and scenario
     hit: np.ndarray  # scratch: a list of scenarios
 
 
-def make_ledger(routing: Routing, rule: int, count_ends: bool = False, count_backups: bool = False) -> Ledger:
+def make_ledger(
+    routing: Routing, rule: int, count_ends: bool = False, count_backups: bool = False, is_bidirected: bool = False
+) -> Ledger:
     n_nodes, n_links = len(routing.graph.degree), len(routing.length)
     failures = n_links + n_nodes + int(routing.risks[:, 1].max(initial=-1)) + 1
-    scenarios = (0, failures, len(routing.source))[rule]
+    scenarios, backward = (0, failures, len(routing.source))[rule], n_links * is_bidirected
+    loads = np.zeros(n_links + backward), np.zeros(n_links + backward)
     counts = integers(2, n_links), integers(n_nodes)
-    scratch = np.zeros((n_links, scenarios)), integers(failures)
-    return Ledger(rule, count_ends, count_backups, np.zeros(n_links), np.zeros(n_links), *counts, *scratch)
+    scratch = np.zeros((n_links + backward, scenarios)), integers(failures)
+    return Ledger(rule, count_ends, count_backups, backward, *loads, *counts, *scratch)
+
+
+@inline
+def load_in(ledger: Ledger, lane: int) -> float:
+    return ledger.working[lane] + ledger.reserve[lane]
 
 
 @inline
 def load_on(ledger: Ledger, link: int) -> float:
-    return ledger.working[link] + ledger.reserve[link]
+    """What the link's capacity must hold: the load of its fuller lane."""
+    return max(load_in(ledger, link), load_in(ledger, link + ledger.backward))
+
+
+@inline
+def flow_on(ledger: Ledger, link: int) -> float:
+    """What routing cost is paid on: the load of both directions together."""
+    return load_in(ledger, link) + (load_in(ledger, link + ledger.backward) if ledger.backward else 0.0)
 
 
 @inline
@@ -84,22 +100,24 @@ def scenarios_hit(routing: Routing, ledger: Ledger, working: np.ndarray, demand:
 
 
 @inline
-def extra_reserve(ledger: Ledger, hit: np.ndarray, link: int, volume: float) -> float:
-    """How much one more backup, needed in the scenarios `hit`, would add to the link's load."""
+def extra_reserve(ledger: Ledger, hit: np.ndarray, lane: int, volume: float) -> float:
+    """How much one more backup, needed in the scenarios `hit`, would add to the lane's load."""
     if ledger.rule == DEDICATED:
         return volume
-    worst = ledger.reserve[link]
+    worst = ledger.reserve[lane]
     for scenario in hit:
-        worst = max(worst, ledger.needed[link, scenario] + volume)
-    return worst - ledger.reserve[link]
+        worst = max(worst, ledger.needed[lane, scenario] + volume)
+    return worst - ledger.reserve[lane]
 
 
 @inner
 def _book_scenarios(routing: Routing, ledger: Ledger, x: np.ndarray, demand: int, volume: float) -> None:
     hit = scenarios_hit(routing, ledger, path_of(routing, x, demand, WORKING), demand)
-    backup = path_of(routing, x, demand, BACKUP)
+    backup, node = path_of(routing, x, demand, BACKUP), routing.source[demand]
     for gene in backup[: hops(backup)]:
-        needed, worst, was_worst = ledger.needed[gene - 1], ledger.reserve[gene - 1], False
+        tail, node = node, across(routing.graph, gene - 1, node)
+        lane = gene - 1 + ledger.backward * (node < tail)
+        needed, worst, was_worst = ledger.needed[lane], ledger.reserve[lane], False
         for scenario in hit:
             was_worst |= needed[scenario] >= worst
             needed[scenario] += volume
@@ -108,7 +126,7 @@ def _book_scenarios(routing: Routing, ledger: Ledger, x: np.ndarray, demand: int
             worst = 0.0
             for value in needed:
                 worst = max(worst, value)
-        ledger.reserve[gene - 1] = worst
+        ledger.reserve[lane] = worst
 
 
 @inline
@@ -123,9 +141,9 @@ def _book(routing: Routing, ledger: Ledger, x: np.ndarray, demand: int, sign: in
             if not gene:
                 break
             link = np.uint64(gene - 1)
-            loads[link] += added
+            tail, node = node, across(routing.graph, link, node)
+            loads[link + np.uint64(ledger.backward * (node < tail))] += added
             users[link] += sign
-            node = across(routing.graph, link, node)
             ledger.density[np.uint64(node)] += counted
         ledger.density[node] -= counted * (not ledger.count_ends and node != routing.source[demand])
     if ledger.rule != DEDICATED:
@@ -146,8 +164,8 @@ def book_all(routing: Routing, ledger: Ledger, stamps: Stamps, x: np.ndarray) ->
     fill(ledger.density, 0)
     for role in range(2):
         fill(ledger.users[role], 0)
-    for link in range(len(ledger.needed) if ledger.rule != DEDICATED else 0):
-        fill(ledger.needed[link], 0.0)
+    for lane in range(len(ledger.needed) if ledger.rule != DEDICATED else 0):
+        fill(ledger.needed[lane], 0.0)
     worst, culprit, overlap = 0, 0, 0
     for demand in range(len(routing.source)):
         verdict, shared = inspect_pair(routing, stamps, x, demand)

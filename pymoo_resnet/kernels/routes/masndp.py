@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_resnet.kernels.arrays import fill
 from pymoo_resnet.kernels.jit import inline, inner, kernel
 from pymoo_resnet.kernels.routes.genome import LINK_DISJOINT, SOUND, WORKING, Routing, Stamps
-from pymoo_resnet.kernels.routes.ledger import DEDICATED, ROUNDING, Ledger, book_all, is_used, load_on
+from pymoo_resnet.kernels.routes.ledger import DEDICATED, ROUNDING, Ledger, book_all, flow_on, is_used, load_on
 
 
 class Tariffs(NamedTuple):
@@ -22,6 +22,7 @@ class Tariffs(NamedTuple):
     stairs: np.ndarray
     period: np.ndarray  # (capacity, price), or zeros
     routing_cost: np.ndarray
+    linear: np.ndarray  # (free capacity, price of each unit past it), where any amount can be bought
 
 
 @inline
@@ -41,15 +42,22 @@ def step_for(tariffs: Tariffs, link: int, load: float) -> tuple[float, float, fl
     return stairs[low, 0] + more, stairs[low, 1] + dearer, stairs[high, 0] + more, stairs[high, 1] + dearer
 
 
+@inline
+def link_charges(tariffs: Tariffs, ledger: Ledger, link: int) -> float:
+    """What a link pays by the unit, besides the price of its step."""
+    bought = max(load_on(ledger, link) - tariffs.linear[link, 0], 0.0)
+    return flow_on(ledger, link) * tariffs.routing_cost[link] + bought * tariffs.linear[link, 1]
+
+
 @inner
 def objectives(tariffs: Tariffs, ledger: Ledger) -> tuple[float, int, float]:
     """NCost, NFail, and the volume by which links pass their top level."""
     cost, overload, busiest = 0.0, 0.0, 0
-    for link in range(len(ledger.working)):
+    for link in range(len(tariffs.routing_cost)):
         if is_used(ledger, link):
             load = load_on(ledger, link)
             _, _, capacity, price = step_for(tariffs, link, load)
-            cost += price + load * tariffs.routing_cost[link]
+            cost += price + link_charges(tariffs, ledger, link)
             overload += (load - capacity) * (load > capacity * ROUNDING)
     for count in ledger.density:
         busiest = max(busiest, count)
@@ -94,7 +102,7 @@ def evaluate_rows(
     """Each row of `values` gets the verdict, the demand at fault, the overload, NCost and NFail."""
     in_words = max(len(ledger.density), len(ledger.working)) <= 64 and routing.rules == LINK_DISJOINT
     in_words &= ledger.rule == DEDICATED and not (ledger.count_ends or ledger.count_backups)
-    in_words &= routing.max_distance == np.inf
+    in_words &= routing.max_distance == np.inf and not ledger.backward
     for protected in routing.protected:
         in_words &= protected
     for row in range(len(X)):
@@ -106,8 +114,11 @@ def evaluate_rows(
 
 @kernel
 def buy(tariffs: Tariffs, loads: np.ndarray, bought: np.ndarray) -> None:
-    """The capacity and the cost of each link at its load, if it is used. Both arrays go by design and link."""
+    """The capacity and its price for each link at its load, if it is used. Both arrays go by design and link."""
     for row in range(len(loads)):
         for link in range(loads.shape[1]):
-            _, _, bought[row, link, 0], price = step_for(tariffs, link, loads[row, link])
-            bought[row, link, 1] = price + loads[row, link] * tariffs.routing_cost[link]
+            _, _, capacity, price = step_for(tariffs, link, loads[row, link])
+            if tariffs.linear[link, 1]:
+                capacity = max(loads[row, link], tariffs.linear[link, 0])
+                price += (capacity - tariffs.linear[link, 0]) * tariffs.linear[link, 1]
+            bought[row, link, 0], bought[row, link, 1] = capacity, price

@@ -1,4 +1,7 @@
-"""A simple path under construction, and the ways to extend it: along a link, by Dijkstra, or at random."""
+"""A simple path under construction, and the ways to extend it: along a link, by Dijkstra, or at random.
+
+Weights go by link. Where they depend on the direction, a second set follows, for steps to a lower-numbered node.
+"""
 
 from typing import NamedTuple
 
@@ -77,7 +80,7 @@ def _dijkstra(graph: Graph, trail: Trail, weight: np.ndarray, is_goal: np.ndarra
     distance, via, fringe = trail.distance[0], trail.via[0], trail.fringe
     for node in range(len(distance)):
         distance[node] = np.inf if trail.position[node] < 0 else 0.0
-    fringe[0], size = head(trail), 1
+    fringe[0], size, backward = head(trail), 1, len(weight) - len(graph.ends)
     while size:
         nearest, least = 0, np.inf
         for i in range(size):
@@ -89,7 +92,7 @@ def _dijkstra(graph: Graph, trail: Trail, weight: np.ndarray, is_goal: np.ndarra
         fringe[nearest] = fringe[size]
         for arc in range(np.uint64(graph.start[tail]), np.uint64(graph.start[tail] + graph.degree[tail])):
             other, link = np.uint64(graph.neighbour[arc]), graph.link[arc]
-            old, new = distance[other], least + weight[np.uint64(link)]
+            old, new = distance[other], least + weight[np.uint64(link + backward * (other < tail))]
             fringe[size] = other  # written always and counted seldom, which spares a branch
             size += (new < old) & (old == np.inf)
             distance[other], via[other] = min(old, new), link if new < old else via[other]
@@ -106,7 +109,8 @@ def _bellman_ford(graph: Graph, trail: Trail, weight: np.ndarray, is_goal: np.nd
         for node in range(len(is_goal)):
             distance[hop, node], via[hop, node] = distance[hop - 1, node], -1
             for arc in arcs(graph, node):
-                new = distance[hop - 1, graph.neighbour[arc]] + weight[graph.link[arc]]
+                lane = graph.link[arc] + (len(weight) - len(graph.ends)) * (node < graph.neighbour[arc])
+                new = distance[hop - 1, graph.neighbour[arc]] + weight[lane]
                 if new < distance[hop, node] and trail.position[node] < 0 and not is_goal[graph.neighbour[arc]]:
                     distance[hop, node], via[hop, node] = new, graph.link[arc]
     least = np.inf

@@ -32,6 +32,7 @@ class Annealer:
     """Sets goals for walks on one kind of problem, and runs them. Effort is in rough nanoseconds."""
 
     finds_per_walk: ClassVar[int] = 32
+    needs_elite: ClassVar[bool] = False  # walks seldom leave the valley of the first objective that they start in
 
     @property
     def front_size(self) -> int:
@@ -49,6 +50,10 @@ class Annealer:
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
         """A random goal on or next to the `front` of F values."""
+        raise NotImplementedError
+
+    def traits(self, x: np.ndarray) -> np.ndarray:
+        """For the elite: numbers of at least 0, which designs of one valley have in common."""
         raise NotImplementedError
 
     def can_resume(self, goal: np.ndarray) -> bool:

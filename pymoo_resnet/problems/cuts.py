@@ -1,0 +1,87 @@
+"""Finding the cuts that have least capacity for the traffic across them. A cut is the links that leave a set of nodes."""
+
+import numpy as np
+
+from pymoo_resnet.errors import listing
+from pymoo_resnet.kernels.routes.genome import Routing
+from pymoo_resnet.kernels.routes.ledger import ROUNDING
+from pymoo_resnet.network import Network
+
+_MOST_SEEDS = 64
+_MOST_TRIED = 300  # cuts that are worked out in full
+
+
+def as_matrix(n_nodes: int, pairs: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The sum of `values` between each two nodes, whichever comes first in `pairs`."""
+    matrix = np.zeros((n_nodes, n_nodes))
+    np.add.at(matrix, tuple(pairs.T), values)
+    np.fill_diagonal(matrix, 0)
+    return matrix + matrix.T
+
+
+def tight_sets(capacity: np.ndarray, traffic: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Sets of nodes, as rows of a mask, and the capacity of each one's cut over the traffic across it.
+
+    Both arguments are symmetric matrices. Each set grows from one node, by the node that leaves the least ratio.
+    """
+    n_nodes, both = len(capacity), np.array([capacity, traffic])
+    at_node, tiny = both.sum(axis=2), 1e-12 * traffic.sum() + 1e-300
+    newest = np.argsort(at_node[0] / (at_node[1] + tiny), kind="stable")[:_MOST_SEEDS]
+    rows, inside = np.arange(len(newest)), np.zeros((len(newest), n_nodes), bool)
+    across, to_inside = np.zeros((2, len(newest))), np.zeros((2, len(newest), n_nodes))
+    sets, ratios = [], []
+    for _ in range(n_nodes - 1):
+        across += at_node[:, newest] - 2 * to_inside[:, rows, newest]
+        inside[rows, newest], to_inside = True, to_inside + both[:, newest]
+        sets.append(inside ^ inside[:, :1])  # a set and the rest have the same cut
+        ratios.append(across[0] / (np.maximum(across[1], 0) + tiny))
+        grown = across[:, :, None] + at_node[:, None] - 2 * to_inside
+        newest = np.where(inside, np.inf, np.minimum(grown[0] / (np.maximum(grown[1], 0) + tiny), 1e300)).argmin(axis=1)
+    every = np.vstack(sets)
+    first = list({row.tobytes(): position for position, row in enumerate(every)}.values())
+    return every[first], np.concatenate(ratios)[first]
+
+
+def must_cross(routing: Routing, inside: np.ndarray, is_bidirected: bool) -> list[np.ndarray]:
+    """Which demands must cross the cut: all of them as one mask, or on bidirected links a mask for each direction."""
+    starts_inside = inside[routing.source]
+    leaves = starts_inside & ~routing.is_target[:, inside].any(axis=1)
+    enters = ~starts_inside & ~routing.is_target[:, ~inside].any(axis=1)
+    return [leaves, enters] if is_bidirected else [leaves | enters]
+
+
+def _shortfall(routing: Routing, crosses: np.ndarray, capacities: np.ndarray, shares_backups: bool) -> str | None:
+    """Why links of these `capacities` cannot carry the demands that `crosses` marks, if they plainly cannot."""
+    volume, protected = routing.volume[crosses].sum(), routing.volume[crosses & routing.protected]
+    room, largest = np.minimum(capacities, volume).sum(), np.sort(np.r_[0, 0, capacities])[::-1]
+    if volume > capacities.sum() * ROUNDING:
+        return f"a volume of {volume:.10g} must cross, and they hold {capacities.sum():.10g}"
+    if protected.sum() > largest[1:].sum() * ROUNDING:
+        return (
+            f"a protected volume of {protected.sum():.10g} must cross, and they hold {largest[1:].sum():.10g} "
+            "once the largest has failed"
+        )
+    if not shares_backups and volume + protected.sum() > room * ROUNDING:
+        return f"the working and backup paths across them need {volume + protected.sum():.10g}, and can use {room:.10g}"
+    if protected.max(initial=0) > largest[1] * ROUNDING:
+        return f"a demand of {protected.max():.10g} needs two of them, and the second largest holds {largest[1]:.10g}"
+    return None
+
+
+def narrow_cut(
+    network: Network, routing: Routing, capacity: np.ndarray, is_bidirected: bool, shares_backups: bool
+) -> str | None:
+    """A sentence about a cut that no design fits through, or None if the search finds none."""
+    n_nodes, ends = len(network.nodes), routing.graph.ends
+    pairs = np.column_stack([routing.source, routing.is_target.argmax(axis=1)])
+    usable = as_matrix(n_nodes, ends, np.minimum(capacity, routing.volume.sum()))
+    sets, ratios = tight_sets(usable, as_matrix(n_nodes, pairs, routing.volume))
+    for inside in np.vstack([sets[ratios.argsort(kind="stable")[:_MOST_TRIED]], np.eye(n_nodes, dtype=bool)]):
+        links = np.flatnonzero(inside[ends].sum(axis=1) == 1)
+        for crosses in must_cross(routing, inside, is_bidirected):
+            if reason := _shortfall(routing, crosses, capacity[links], shares_backups):
+                side = np.flatnonzero(inside if 2 * inside.sum() <= n_nodes else ~inside)
+                nodes = listing((network.nodes[node].name for node in side), 8)
+                names = listing((f"{network.links[i].source}-{network.links[i].target}" for i in links), 8)
+                return f"no design fits the links' capacities. Only {names} join {nodes} to the rest: {reason}"
+    return None
