@@ -19,6 +19,25 @@ def arc_ends(routing: Routing) -> tuple[np.ndarray, np.ndarray]:
     return routing.graph.ends, routing.graph.ends[:, ::-1]
 
 
+def merged(routing: Routing, is_bidirected: bool) -> Routing:
+    """For flows that may split: one demand for all that have the same ends, with their volumes added."""
+    source, is_target = routing.source.copy(), routing.is_target.copy()
+    if not is_bidirected:  # a demand and its reverse then load the same links
+        turned = np.flatnonzero((is_target.sum(axis=1) == 1) & (is_target.argmax(axis=1) < source))
+        source[turned] = is_target[turned].argmax(axis=1)
+        is_target[turned] = np.arange(is_target.shape[1]) == routing.source[turned, None]
+    _, first, group = np.unique(np.c_[source, is_target], axis=0, return_index=True, return_inverse=True)
+    return routing._replace(
+        source=source[first], is_target=is_target[first], volume=np.bincount(group.ravel(), routing.volume)
+    )
+
+
+def lanes(routing: Routing, is_bidirected: bool) -> np.ndarray:
+    """By link and direction, the number of the capacity that an arc uses: the link's, or that direction's own."""
+    n_links = len(routing.length)
+    return np.arange(2 * n_links).reshape(-1, 2) if is_bidirected else np.arange(n_links).repeat(2).reshape(-1, 2)
+
+
 def add_flows(program: Program, routing: Routing, *, exact: bool) -> np.ndarray:
     """Variables by demand, role, link and direction. No path gains by passing a target, so none leaves one.
 
@@ -34,7 +53,8 @@ def add_flows(program: Program, routing: Routing, *, exact: bool) -> np.ndarray:
     program.require(
         (path * n_nodes + tails, flow, 1), (path * n_nodes + heads, flow, -1), low=supply - free, high=supply + free
     )
-    program.require((path // roles * n_links + np.arange(n_links)[:, None], flow, 1), high=1)
+    if exact:  # split flows in opposite directions cancel, so their own upper limits suffice
+        program.require((path // roles * n_links + np.arange(n_links)[:, None], flow, 1), high=1)
     if routing.rules & NODE_DISJOINT:
         program.require((path // roles * n_nodes + heads, flow, 1), high=1 + is_target)
     if exact and (routing.max_hops < n_nodes - 1).any():
@@ -57,6 +77,18 @@ def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
             nodes, genes = nodes[: kept + 1], genes[:kept]
         x[demand, role, : len(genes)] = genes
     return x.ravel()
+
+
+def arcs_of(routing: Routing, x: np.ndarray) -> np.ndarray:
+    """The values that the variables of an exact model have for the genome `x`: the inverse of `genome_of`."""
+    paths, ends = x.reshape(-1, routing.slots), routing.graph.ends
+    arcs, node = np.zeros((len(paths), len(ends), 2)), routing.source.repeat(2)
+    for genes in paths.T:
+        going = np.flatnonzero(genes)
+        links = genes[going] - 1
+        direction = (ends[links, 0] != node[going]).astype(int)
+        arcs[going, links, direction], node[going] = 1, ends[links, 1 - direction]
+    return arcs.reshape(-1, 2, len(ends), 2)
 
 
 def optimal_genome(routing: Routing, solved: Solved, flow: np.ndarray) -> np.ndarray | None:

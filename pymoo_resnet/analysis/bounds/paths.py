@@ -7,7 +7,9 @@ from pymoo_resnet.analysis.bounds.program import Program, scale_for
 from pymoo_resnet.problems import ResilientPaths
 
 
-def least_disjoint_cost(problem: ResilientPaths, deadline: float) -> tuple[float, np.ndarray | None]:
+def least_disjoint_cost(
+    problem: ResilientPaths, deadline: float, start: np.ndarray | None
+) -> tuple[float, np.ndarray | None]:
     """A lower bound, which is infinite if overlap cannot be avoided, and the genome that attains it if found."""
     routing, (cost, capacity) = problem.routing, problem.link_terms
     lower = 2 * float(flows.distances(routing, cost).sum())
@@ -16,6 +18,8 @@ def least_disjoint_cost(problem: ResilientPaths, deadline: float) -> tuple[float
     program = Program()
     flow = flows.add_flows(program, routing, exact=True)
     program.add_cost(flow, cost[:, None])
+    if start is not None:
+        program.start_from(flow, flows.arcs_of(routing, start))
     if problem.is_capacitated:
         unit = scale_for(routing.volume)
         link, volume = np.arange(len(cost))[:, None], routing.volume[:, None, None] * unit

@@ -8,7 +8,21 @@ from pymoo_resnet.problems.limits import circuit_weights, violated_cuts
 from pymoo_resnet.problems.topology import TopologyProblem
 
 
-def cheapest_topology(problem: TopologyProblem, deadline: float) -> tuple[float, np.ndarray | None]:
+def require_rules(program: Program, problem: TopologyProblem, built: np.ndarray) -> None:
+    """Existing links, the limits, and enough links at each node. `built` has a row of variables for each link."""
+    ends, is_new = problem.candidates.graph.ends[:, :, None], problem.candidates.floor == 0
+    weights, needed = circuit_weights(problem.candidates)
+    program.require((ends, built[:, None], weights[:, None, None]), low=needed)
+    if problem.options.max_degree is not None:
+        program.require((ends, built[:, None], 1), high=problem.options.max_degree)
+    if problem.options.max_new_links is not None:
+        program.require((0, built[is_new], 1), high=problem.options.max_new_links)
+    program.require((0, built[~is_new], 1), low=np.count_nonzero(~is_new))
+
+
+def cheapest_topology(
+    problem: TopologyProblem, deadline: float, start: np.ndarray | None
+) -> tuple[float, np.ndarray | None]:
     """A lower bound on the cost, and the topology that attains it if the search ends in time."""
     ends, floor = problem.candidates.graph.ends, problem.candidates.floor
     cost = problem.candidates.cost
@@ -29,12 +43,9 @@ def cheapest_topology(problem: TopologyProblem, deadline: float) -> tuple[float,
     program = Program()
     built = program.variables(len(ends))
     program.add_cost(built, cost)
-    program.require((ends, built[:, None], weights[:, None]), low=needed)
-    if problem.options.max_degree is not None:
-        program.require((ends, built[:, None], 1), high=problem.options.max_degree)
-    if problem.options.max_new_links is not None:
-        program.require((0, built[floor == 0], 1), high=problem.options.max_new_links)
-    program.require((0, built[floor > 0], 1), low=np.count_nonzero(floor))
+    require_rules(program, problem, built[:, None])
+    if start is not None:
+        program.start_from(built, start > 0)
     while True:
         solved = program.solve(deadline)
         lower = max(lower, solved.lower)
