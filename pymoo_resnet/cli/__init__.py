@@ -7,10 +7,12 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from pymoo_resnet.cli import check, compare, improve, signals, solve
+from pymoo_resnet.cli import check, compare, improve, report, signals, solve
 from pymoo_resnet.errors import InputError
 
 __all__ = ["main"]
+
+_COMMANDS = {"solve": solve, "improve": improve, "check": check, "report": report, "compare": compare}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="pymoo-resnet", description="Design networks that survive failures.")
     parser.add_argument("--version", action="version", version=version("pymoo_resnet"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, command in {"solve": solve, "improve": improve, "check": check, "compare": compare}.items():
+    for name, command in _COMMANDS.items():
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         command.add_arguments(own)
         own.set_defaults(run=command.run)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pymoo_resnet.algorithms.catalogue import ALGORITHM_NAMES
 from pymoo_resnet.analysis import Study, compare
-from pymoo_resnet.cli import console, flags, inputs
+from pymoo_resnet.cli import console, flags, inputs, output
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.files import write_atomically
 from pymoo_resnet.problems.base import PROBLEMS
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
         if kind not in PROBLEMS or not source:
             raise InputError(f"{case!r} is not PROBLEM:NETWORK, with a problem among {', '.join(PROBLEMS)}")
     flags.refuse_unused(args, [kind for kind, _ in cases.values()])
-    console.require_folder(args.out)
+    console.require_folder(args.out, [output.REPORT])
     with console.compile_notice():
         problems = {case: inputs.build_problem(kind, source, args) for case, (kind, source) in cases.items()}
         for case, problem in problems.items():
@@ -51,8 +51,10 @@ def run(args: argparse.Namespace) -> int:
             client=args.scheduler,
         )
     if study.runs:
-        _write(study, args.out)
-    print(study, f"The runs, tables and pictures are in {args.out}", sep="\n")
+        with output.font_notice():
+            _write(study, args.out)
+    study.explore().save(args.out / output.REPORT)
+    print(study, f"The runs, tables, pictures and {output.REPORT} are in {args.out}", sep="\n")
     return int(bool(study.failures))
 
 

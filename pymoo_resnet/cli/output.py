@@ -1,12 +1,14 @@
 """The folder that a search writes to. Whenever the run is killed, what is there belongs together."""
 
 import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_resnet.analysis import Result
-from pymoo_resnet.cli import signals
+from pymoo_resnet.cli import console, signals
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.files import write_atomically
 from pymoo_resnet.problems import Design
@@ -15,7 +17,8 @@ from pymoo_resnet.runs import running
 
 _TABLES = ("result.json", "front.csv")
 _PICTURES = ("front.png", "design.png", "design-cheapest.png", "design-dearest.png", "density.png")
-FILES = (*_TABLES, *_PICTURES)
+REPORT = "report.html"
+FILES = (*_TABLES, *_PICTURES, REPORT)
 _SECONDS_BETWEEN_SAVES = 15
 _PATIENCE = 30  # at least this many times as long as a save takes passes before the next
 
@@ -50,8 +53,24 @@ class Saver:
         self.due = seconds + max(_SECONDS_BETWEEN_SAVES, _PATIENCE * (time.time() - started))
 
 
+@contextmanager
+def font_notice() -> Iterator[None]:
+    """A context that ends with one note if some name could not be drawn."""
+    from pymoo_resnet.visualization.fonts import MissingFontWarning  # slow to import
+
+    with console.collected(MissingFontWarning) as notes:
+        yield
+    if notes:
+        console.say(f"note: {notes[0]}")
+
+
+def write_all(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
+    """Write each content under its name, and return the names."""
+    return [write_atomically(folder / name, content).name for name, content in files.items()]
+
+
 def draw(result: Result, folder: Path, shown: Design) -> list[str]:
-    """Draw the front, `shown`, and the front's two ends. Return the names of all the files."""
+    """Draw the front, `shown`, the front's two ends, and the report. Return the names of all the files."""
     from pymoo_resnet.visualization import plot_density, plot_design, plot_front  # slow to import
     from pymoo_resnet.visualization.canvas import render
 
@@ -63,9 +82,7 @@ def draw(result: Result, folder: Path, shown: Design) -> list[str]:
         (plot_design, designs[-1]) if len(designs) > 2 else None,
         (plot_density, shown) if result.kind == "masndp" else None,
     )
-    drawn = [
-        write_atomically(folder / name, render(*what)).name
-        for name, what in zip(_PICTURES, pictures, strict=True)
-        if what
-    ]
-    return [*_TABLES, *drawn]
+    with console.compile_notice(), font_notice():
+        drawn = write_all(folder, {name: render(*what) for name, what in zip(_PICTURES, pictures, strict=True) if what})
+        result.explore().save(folder / REPORT)
+    return [*_TABLES, *drawn, REPORT]

@@ -1,8 +1,6 @@
-"""Design a network, and write the result, its table and pictures."""
+"""Design a network, and write the result, its table, pictures and report."""
 
 import argparse
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +9,7 @@ from pymoo_resnet.cli import console, flags, inputs, output, remedies, searching
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.markup import text_table
 from pymoo_resnet.problems.base import PROBLEMS
+from pymoo_resnet.runs.wording import bound_text
 
 _MOST_ROWS = 25
 
@@ -38,25 +37,17 @@ def run(args: argparse.Namespace) -> int:
             if args.problem != "resilience" or not (problem is None or isinstance(error, searching.NoDesignError)):
                 raise
             raise InputError("\n".join([str(error), *remedies.for_resilience(network, options, args)])) from None
-    files = output.draw(result, args.out, result.designs[len(result.designs) // 2])
+    files = output.draw(result, args.out, result.knee())
     print(_report(result), f"Wrote {', '.join(files)} to {args.out}", sep="\n")
     return 0
 
 
-def _bound_text(bound: Mapping[str, Any], kind: str) -> str:
-    what = bound["objective"] + " at zero overlap" * (kind == "paths")
-    if bound["lower"] is None:
-        return f"There is no {what}: overlap cannot be avoided (proven)"
-    gap = "" if bound["gap"] is None else f"; the best found is {bound['best']:.10g}, a gap of {bound['gap']:.2%}"
-    verdict = "proven optimal" if bound["proven"] else "not proven optimal"
-    if "leaves_out" in bound:
-        verdict += f"; the bound leaves out {', '.join(bound['leaves_out'])}"
-    return f"No design has {what} below {bound['lower']:.10g}{gap} ({verdict})"
-
-
 def _report(result: Result) -> str:
-    header, rows = result.table()
-    shown = [rows[i] for i in np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS)).round().astype(int)]
+    (header, rows), knee = result.table(), result.position("knee")
+    spread = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS)).round().astype(int)
+    shown = [rows[i] for i in sorted({*spread.tolist(), knee})]
     some = f", {len(shown)} of them shown" if len(shown) < len(rows) else ""
     summary = f"{len(rows)} design{'s' if len(rows) > 1 else ''}{some}; {searching.effort(result)}"
-    return "\n".join([text_table(header, shown), summary, *(_bound_text(b, result.kind) for b in result.bounds)])
+    if len(rows) > 1:
+        summary += f"\nThe knee, which is the best compromise, is design {knee}: design.png shows it"
+    return "\n".join([text_table(header, shown), summary, *(bound_text(b, result.kind) for b in result.bounds)])

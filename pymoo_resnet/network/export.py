@@ -1,4 +1,4 @@
-"""Networks and designs as JSON, GraphML and CSV files that `load_network` reads back."""
+"""Networks and designs as JSON, GeoJSON, GraphML, workbooks and CSV files that `load_network` reads back."""
 
 import json
 import math
@@ -16,9 +16,11 @@ from pymoo_resnet.network.graphs import to_node_link
 from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.names import name_to_json
 from pymoo_resnet.network.vocabulary import match_fields
+from pymoo_resnet.network.writers.geojson import geojson_data
 from pymoo_resnet.network.writers.graphml import graphml_bytes
 from pymoo_resnet.network.writers.records import Record
-from pymoo_resnet.network.writers.tables import csv_text, folder_tables, single_table
+from pymoo_resnet.network.writers.tables import csv_text, every_table, marked_csv, single_table
+from pymoo_resnet.network.writers.workbook import workbook_bytes
 
 __all__ = ["csv_text", "save_network"]
 
@@ -45,7 +47,8 @@ def _add_extras(record: Record, kind: str, values: Mapping[str, Any]) -> None:
             record[f"design_{key}" if match_fields(kind, (key,)) else str(key)] = plain
 
 
-def _design_data(design: Design) -> Record:
+def design_data(design: Design) -> Record:
+    """Node-link data with the design's values."""
     network, graph = design.to_network(), design.to_networkx()
     data = to_node_link(network)
     for node, record in zip(network.nodes, data["nodes"], strict=True):
@@ -61,6 +64,24 @@ def _json(data: Record) -> bytes:
     return (json.dumps(data, ensure_ascii=False, allow_nan=False) + "\n").encode(errors="backslashreplace")
 
 
+def file_content(data: Record, path: Path) -> str | bytes:
+    """Node-link data in the format that the suffix of `path` names."""
+    match path.suffix.lower():
+        case ".json":
+            return _json(data)
+        case ".geojson":
+            return _json(geojson_data(data))
+        case ".graphml":
+            return graphml_bytes(data)
+        case ".xlsx":
+            return workbook_bytes(every_table(data), path)
+        case ".csv":
+            return single_table(data, path)
+    raise InputError(
+        f"{path}: the suffix must be .json, .geojson, .graphml, .xlsx or .csv, or absent for a folder of tables"
+    )
+
+
 def save_network(network_or_design: Network | Design, path: str | os.PathLike[str]) -> Path:
     """Write a network or a design so that `load_network` gives an equal network.
 
@@ -69,8 +90,8 @@ def save_network(network_or_design: Network | Design, path: str | os.PathLike[st
     network_or_design
         A design also keeps its objectives, its routes, and the loads and other values of its links and nodes.
     path
-        Its suffix sets the format: .json, .graphml, .csv for one table, or none for a folder of tables.
-        Each file is replaced in one step.
+        Its suffix sets the format: .json, .geojson, .graphml, .xlsx for a workbook, .csv for one table, or none
+        for a folder of tables. Each file is replaced in one step.
 
     Returns
     -------
@@ -85,19 +106,12 @@ def save_network(network_or_design: Network | Design, path: str | os.PathLike[st
     if isinstance(network_or_design, Network):
         data = to_node_link(network_or_design)
     elif hasattr(network_or_design, "to_network"):
-        data = _design_data(network_or_design)
+        data = design_data(network_or_design)
     else:
         raise InputError(f"only a Network or a design can be saved, not {network_or_design!r:.60}")
     target = Path(path)
-    match target.suffix.lower():
-        case ".json":
-            return write_atomically(target, _json(data))
-        case ".graphml":
-            return write_atomically(target, graphml_bytes(data))
-        case ".csv":
-            return write_atomically(target, single_table(data, target))
-        case "":
-            for name, text in folder_tables(data).items():
-                write_atomically(target / name, text)
-            return target
-    raise InputError(f"{target}: the suffix must be .json, .graphml or .csv, or absent for a folder of tables")
+    if target.suffix:
+        return write_atomically(target, file_content(data, target))
+    for name, rows in every_table(data).items():
+        write_atomically(target / f"{name}.csv", marked_csv(rows))
+    return target

@@ -48,6 +48,7 @@ class Route:
     backup: Path | None = None
 
     def paths(self) -> dict[str, Path]:
+        """The paths that it has, under "working" and "backup"."""
         return {role: path for role, path in vars(self).items() if path is not None}
 
 
@@ -81,34 +82,15 @@ class Design:
     def to_network(self) -> Network:
         """The network with this design's links alone, at the capacities bought and the reliabilities assumed."""
         given = {frozenset((link.source, link.target)): link for link in self.network.links}
-        links: dict[frozenset[Hashable], Link] = {}
-        for built in sorted(self.links, key=lambda link: not link.existing) if self._has_doubles else self.links:
-            pair = frozenset((built.source, built.target))
-            if pair in links:
-                links[pair] = _doubled(links[pair], built, given.get(pair))
-            else:
-                links[pair] = self._as_link(built, given.get(pair, Link(built.source, built.target)))
-        network = self.network.replace(links=list(links.values()))
+        has_routes = bool(self.routes)
+        links = [as_link(built, given.get(pair), has_routes) for pair, built in links_by_pair(self).items()]
+        network = self.network.replace(links=links)
         if "assumed" in self.details:
             return with_assumptions(network, restored_assumptions(network, self.details["assumed"]))
         if (default := self.details.get("node_reliability")) is not None:
             nodes = [dataclasses.replace(n, reliability=default) if n.reliability is None else n for n in network.nodes]
             return network.replace(nodes=nodes)
         return network
-
-    @property
-    def _has_doubles(self) -> bool:
-        return len({frozenset((link.source, link.target)) for link in self.links}) < len(self.links)
-
-    def _as_link(self, built: DesignLink, link: Link) -> Link:
-        known = {key: value for key, value in built.values().items() if key in vars(link)}
-        if self.routes:  # there, a network's `cost` means something other than the price paid
-            known.pop("cost", None)
-        if link.circuits:
-            known.pop("reliability", None)  # each circuit has its own
-            if built.existing and link.existing:
-                link = link.of_circuits([circuit for circuit in link.every_circuit() if circuit.existing])
-        return dataclasses.replace(link, **known)
 
     def to_networkx(self) -> nx.Graph:
         """A graph of the design's links and their values, with `objectives` and `routes` in `graph.graph`."""
@@ -139,6 +121,32 @@ class Design:
             paths = ([" > ".join(map(label, path)) for path in route.paths().values()] for route in self.routes)
             html += html_table("Routes", roles, paths)
         return html
+
+
+def links_by_pair(design: Design) -> dict[frozenset[Hashable], list[DesignLink]]:
+    """What the design has between each pair of nodes: one link, or an existing one and then its double."""
+    has_doubles = len({frozenset((link.source, link.target)) for link in design.links}) < len(design.links)
+    pairs: dict[frozenset[Hashable], list[DesignLink]] = {}
+    for link in sorted(design.links, key=lambda link: not link.existing) if has_doubles else design.links:
+        pairs.setdefault(frozenset((link.source, link.target)), []).append(link)
+    return pairs
+
+
+def as_link(built: Sequence[DesignLink], given: Link | None, has_routes: bool) -> Link:
+    """What a design has between two nodes, as a link of a network. `given` is the input's link there."""
+    first, *doubles = built
+    link = given or Link(first.source, first.target)
+    known = {key: value for key, value in first.values().items() if key in vars(link)}
+    if has_routes:  # there, a network's `cost` means something other than the price paid
+        known.pop("cost", None)
+    if link.circuits:
+        known.pop("reliability", None)  # each circuit has its own
+        if first.existing and link.existing:
+            link = link.of_circuits([circuit for circuit in link.every_circuit() if circuit.existing])
+    link = dataclasses.replace(link, **known)
+    for double in doubles:
+        link = _doubled(link, double, given)
+    return link
 
 
 def _doubled(link: Link, built: DesignLink, given: Link | None) -> Link:

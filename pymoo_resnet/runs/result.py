@@ -7,12 +7,13 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pymoo.core.result import Result as PymooResult
 
-from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.errors import InputError, listing, whole
+from pymoo_resnet.explorer import Explorer
 from pymoo_resnet.files import write_atomically
 from pymoo_resnet.markup import html_table
 from pymoo_resnet.network import Network
@@ -20,7 +21,10 @@ from pymoo_resnet.network.export import csv_text
 from pymoo_resnet.problems import Design, Objective
 from pymoo_resnet.problems.base import PROBLEMS, NetworkProblem
 from pymoo_resnet.released import options_today, restore_fields
-from pymoo_resnet.runs import result_format, running
+from pymoo_resnet.runs import choosing, result_format, running
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LOST_IN_PRINT = 1e-6  # a smaller chance of failure is hard to read off a resilience
 
@@ -48,6 +52,7 @@ class Result:
         The algorithm, seed, limit, evaluations and seconds.
     bounds
         What `with_bounds` proved: for each bound its `objective`, `lower`, `best`, `gap` and `proven`.
+        A bound on "failure", which is 1 - resilience, holds for the designs that cost at most its `budget`.
     """
 
     kind: str
@@ -105,6 +110,7 @@ class Result:
         return self.problem_without_terms()
 
     def problem_without_terms(self) -> NetworkProblem:
+        """The problem that was solved, without the objectives and constraints that a user added."""
         if self.kind not in PROBLEMS:
             raise InputError(f"the result is of the problem {self.kind!r}: import its class, or pass problem=")
         try:
@@ -139,6 +145,58 @@ class Result:
             raise InputError("only a result of solve, with an algorithm given by name, records how to rerun it")
         problem = self.problem if problem is None else self.require_solved_by(problem)
         return solve(problem, self.run["algorithm"], **{key: self.run[key] for key in ("time", "evals", "seed")})
+
+    def knee(self) -> Design:
+        """The best compromise: beyond it, a small gain in one objective costs much of another.
+
+        Each objective is scaled from 0 at the front's best value to 1 at its worst, and the knee has the least sum.
+        An objective that spans decades is scaled in its logarithm, and so is the chance of failure if it is always
+        below 0.1. If the least sum is at an end of the front, the knee is the design whose largest value is least.
+        """
+        return self.designs[self.position("knee")]
+
+    def best(self, objective: str | None = None, /, **limits: float) -> Design:
+        """The best design in one objective, among those that keep limits on the others.
+
+        Parameters
+        ----------
+        objective
+            Its name. By default it is the first that has no limit. The other objectives break ties.
+        **limits
+            For each objective by name, the worst value to accept. So `best(cost=9000)` costs at most 9,000, and
+            `best("cost", resilience=0.9999)` is the cheapest design whose resilience is at least 0.9999.
+
+        Raises
+        ------
+        InputError
+            If no design keeps the limits. The message gives the nearest value.
+        """
+        return choosing.best_design(self.designs, self.measures, objective, limits)
+
+    def position(self, design: Design | int | str) -> int:
+        """The place in `designs` of "knee", of a design, or of a design's number, which is checked."""
+        if isinstance(design, Design):
+            if design not in self.designs:
+                raise InputError(f"{design!r} is not among the result's designs")
+            return self.designs.index(design)
+        if isinstance(design, str):
+            if design != "knee":
+                raise InputError(f'a design is chosen by its number or as "knee", not as {design!r}')
+            return choosing.knee_position(self.designs, self.measures)
+        if (position := whole(design, "a design's number", low=0)) >= len(self.designs):
+            raise InputError(f"there is no design {position}: the result has {len(self.designs)}, numbered from 0")
+        return position
+
+    def explore(self, design: Design | int | str = "knee") -> Explorer:
+        """The interactive report, opened on a design or its number. A notebook shows it, and its `save` writes it."""
+        return Explorer(self, self.position(design))
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The `table` of the front. Its index is each design's number, which is its place in `designs`."""
+        import pandas as pd  # slow to import
+
+        header, rows = self.table()
+        return pd.DataFrame(rows, columns=header).set_index(header[0])
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
         """A header, and a row for each design. A constraint of several values shows the largest."""

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from pymoo_resnet.problems.objectives import Objective
+from pymoo_resnet.visualization.fonts import families_for
 
 _SIZE = 8.0, 6.0
 _TITLE_WIDTH = 85  # characters
@@ -24,15 +25,20 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return pyplot.subplots(figsize=_SIZE, layout="constrained")[1]
 
 
+def as_text(*texts: str) -> dict[str, Any]:
+    """The style in which these show as they were written: not as mathematics, and in a font that has their letters."""
+    return {"parse_math": False, "fontfamily": families_for(*texts)}
+
+
 def add_title(ax: Axes, text: str) -> None:
-    ax.set_title(textwrap.fill(text, _TITLE_WIDTH), parse_math=False, fontsize=11)
+    ax.set_title(textwrap.fill(text, _TITLE_WIDTH), fontsize=11, **as_text(text))
 
 
 def add_legend(ax: Axes, entries: Mapping[str, Any], **placement: Any) -> None:
     """Labels are set afterwards: matplotlib would drop those that start with an underscore."""
     legend = ax.legend(list(entries.values()), ["."] * len(entries), fontsize=9, **placement)
     for text, label in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=label, parse_math=False)
+        text.set(text=label, **as_text(label))
 
 
 class _PlainLog(LogFormatter):
@@ -47,7 +53,7 @@ def label_objectives(ax: Axes, *objectives: Objective) -> None:
     for axis, set_scale, objective in zip(
         (ax.xaxis, ax.yaxis), (ax.set_xscale, ax.set_yscale), objectives, strict=False
     ):
-        axis.set_label_text(objective.label, parse_math=False)
+        axis.set_label_text(objective.label, **as_text(objective.label))
         if objective.logarithmic and axis.get_data_interval()[0] > 0:
             set_scale("log")
             axis.set_major_formatter(_PlainLog())
@@ -61,7 +67,7 @@ def render(plot: Callable[..., Axes], *args: Any) -> bytes:
     """What `plot` draws, as a PNG."""
     figure, file = Figure(figsize=_SIZE, layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `families_for` has said so, once
         plot(*args, ax=figure.add_subplot())
         figure.savefig(file, format="png", dpi=130)
     return file.getvalue()

@@ -12,8 +12,11 @@ from pymoo.core.result import Result as PymooResult
 
 from pymoo_resnet.analysis import Result
 from pymoo_resnet.errors import InputError
-from pymoo_resnet.problems.objectives import Objective
-from pymoo_resnet.visualization.canvas import add_legend, add_title, axes_or_new, label_objectives
+from pymoo_resnet.problems import Design, Objective
+from pymoo_resnet.runs.choosing import fail_rarely
+from pymoo_resnet.runs.wording import with_units
+from pymoo_resnet.visualization.canvas import add_legend, add_title, as_text, axes_or_new, label_objectives
+from pymoo_resnet.visualization.today import Today, todays_network
 
 _FAILURE = Objective("failure", "1 - resilience (probability)", logarithmic=True)
 _MARKERS = "os^Dv<>P"
@@ -21,19 +24,29 @@ _MANY = 60  # designs, which are drawn smaller
 Shown: TypeAlias = Result | PymooResult
 
 
+def _value(design: Design, objective: Objective) -> float:
+    return (design.details if objective is _FAILURE else design.objectives).get(objective.name, np.nan)
+
+
 def _values(result: Result, objective: Objective) -> np.ndarray:
-    return np.array(
-        [(d.details if objective is _FAILURE else d.objectives)[objective.name] for d in result.designs], float
-    )
+    return np.array([_value(design, objective) for design in result.designs], float)
+
+
+def plotted_measures(result: Result) -> list[Objective]:
+    """With their units, and in the order of x, y and colour."""
+    measures = list(with_units(result.measures, result.kind, result.network, result.options))
+    if result.options.get("weights"):  # the sum follows from its parts
+        measures = [measure for measure in measures if measure.name != "weighted"]
+    if len(measures) == 3 and measures[1].name == "overlap":  # it takes few values
+        measures.append(measures.pop(1))
+    return measures
 
 
 def _shown_measures(results: Mapping[str, Result]) -> list[Objective]:
     """Those that all the results have, with the chance of failure in place of a resilience close to 1."""
     first, *others = results.values()
-    shared = [m for m in first.measures if all(m.name in (o.name for o in other.measures) for other in others)]
-    if first.options.get("weights"):  # the sum follows from its parts
-        shared = [measure for measure in shared if measure.name != "weighted"]
-    if all(0 < design.details.get("failure", 1) < 0.1 for result in results.values() for design in result.designs):
+    shared = [m for m in plotted_measures(first) if all(m.name in (o.name for o in r.measures) for r in others)]
+    if all(fail_rarely(result.designs) for result in results.values()):
         return [_FAILURE if measure.name == "resilience" else measure for measure in shared]
     return shared
 
@@ -65,7 +78,8 @@ def _draw_coloured(ax: Axes, results: list[Result], x: Objective, y: Objective, 
     for i, result in enumerate(results):
         xs, ys, cs = (_values(result, measure) for measure in (x, y, colour))
         dots = ax.scatter(xs, ys, c=cs, norm=scale, edgecolors="0.3", lw=0.4, **_style(i, result))
-    ax.figure.colorbar(dots, ax=ax, ticks=MaxNLocator(integer=is_count)).set_label(colour.label, parse_math=False)
+    bar = ax.figure.colorbar(dots, ax=ax, ticks=MaxNLocator(integer=is_count))
+    bar.set_label(colour.label, **as_text(colour.label))
     label_objectives(ax, x, y)
 
 
@@ -82,15 +96,27 @@ def _draw_parallel(ax: Axes, results: list[Result], measures: list[Objective]) -
         ax.axvline(place, color="0.3", linewidth=1)
         for height, value in zip((-0.04, 1.04), ends, strict=True):
             ax.text(place, height, f"{value:.6g}", ha="center", va="center", fontsize=9, backgroundcolor="white")
-    ax.set_xticks(range(len(measures)), [measure.name for measure in measures], parse_math=False)
+    names = [measure.name for measure in measures]
+    ax.set_xticks(range(len(measures)), names, **as_text(*names))
     ax.set_yticks([0, 1], ["best", "worst"])
     ax.set(ylim=(-0.09, 1.09), xlim=(-0.3, len(measures) - 0.7))
+
+
+def _mark_today(ax: Axes, today: Today, x: Objective, y: Objective) -> None:
+    place = [_value(today.design, measure) for measure in (x, y)] if today.design else [np.nan]
+    is_off_scale = any(
+        value <= 0 and scale == "log" for value, scale in zip(place, (ax.get_xscale(), ax.get_yscale()), strict=False)
+    )
+    if not (np.isnan(place).any() or is_off_scale):
+        (star,) = ax.plot(*place, marker="*", markersize=15, color="C1", markeredgecolor="0.2", linestyle="", zorder=4)
+        add_legend(ax, {today.name: star})
 
 
 def plot_front(results: Shown | Mapping[str, Shown], *, ax: Axes | None = None) -> Axes:
     """The designs' objectives. A third one is a colour, and more are drawn as parallel axes.
 
-    Resilience close to 1 is shown as 1 - resilience, on a logarithmic axis.
+    Resilience close to 1 is shown as 1 - resilience, on a logarithmic axis. A single front of two or three
+    objectives also shows today's network, where the input has one.
 
     Parameters
     ----------
@@ -108,8 +134,6 @@ def plot_front(results: Shown | Mapping[str, Shown], *, ax: Axes | None = None) 
             _draw_values(ax, listed, only)
         case [x, y]:
             _draw_steps(ax, listed, x, y)
-        case [x, colour, y] if colour.name == "overlap":  # it takes few values
-            _draw_coloured(ax, listed, x, y, colour)
         case [x, y, colour]:
             _draw_coloured(ax, listed, x, y, colour)
         case _:
@@ -122,4 +146,6 @@ def plot_front(results: Shown | Mapping[str, Shown], *, ax: Axes | None = None) 
             shade = "0.5" if len(measures) == 3 else f"C{i}"
             handles[name] = Line2D([], [], marker=_style(i, result)["marker"], linestyle="", color=shade)
         add_legend(ax, handles)
+    elif len(measures) in (2, 3) and (today := todays_network(first)):
+        _mark_today(ax, today, *measures[:2])
     return ax

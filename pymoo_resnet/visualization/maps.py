@@ -1,15 +1,19 @@
-"""The ground that networks and designs are drawn on: positions, axes, links, nodes and their labels."""
+"""The axes that networks and designs are drawn on: land, links, nodes and their labels."""
 
-import math
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
-from pymoo_resnet.network import Network
+from pymoo_resnet.network.date_line import wrapped
+from pymoo_resnet.visualization.canvas import as_text
+from pymoo_resnet.visualization.coastlines import CREDIT
+from pymoo_resnet.visualization.ground import Ground
 
 _MOST_LABELS = 70
 _FONT_SIZE = 8
@@ -17,29 +21,43 @@ _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
 class Map:
-    """A network's nodes on axes. Nodes without coordinates are placed near their neighbours."""
+    """A network's nodes on axes."""
 
-    def __init__(self, ax: Axes, network: Network) -> None:
-        self.ax, self.network = ax, network
-        known = {node.name: np.array(node.pos, dtype=float) for node in network.nodes if node.pos}
-        self.pos = known if len(known) == len(network.nodes) else _complete(network, known)
-        self.points = np.array([self.pos[name] for name in network.index])
+    def __init__(self, ax: Axes, ground: Ground) -> None:
+        self.ax, self.ground, self.network, self.points = ax, ground, ground.network, ground.points
         self._segments: list[np.ndarray] = []
-        is_geographic = network.coordinates == "geographic" and bool(known)
-        ax.set_aspect(1 / max(0.2, math.cos(math.radians(self.points[:, 1].mean()))) if is_geographic else 1, "datalim")
-        ax.set(
-            xlabel="longitude (°)" if is_geographic else "x (length)",
-            ylabel="latitude (°)" if is_geographic else "y (length)",
-        )
+        ax.set_aspect(ground.aspect, "datalim")
         room = 0.07 * np.ptp(self.points, axis=0).max() * np.array([1.6, 0.8])  # the aspect would eat into margins
         ax.update_datalim([self.points.min(axis=0) - room, self.points.max(axis=0) + room])
         ax.margins(0.01)
-        if not known:
+        if ground.is_geographic:
+            self._draw_globe()
+        elif ground.n_placed:
+            ax.set(xlabel="x (length)", ylabel="y (length)")
+        else:
             ax.set_axis_off()
 
+    def _draw_globe(self) -> None:
+        ax = self.ax
+        ax.set(xlabel="longitude (°)", ylabel="latitude (°)")
+        ax.xaxis.set_major_formatter(lambda x, _: f"{wrapped(x):g}")
+        ax.yaxis.set_major_formatter(lambda y, _: f"{y:g}" if abs(y) <= 90 else "")
+        if outlines := self.ground.land():
+            land = Path.make_compound_path(*map(Path, outlines))
+            # As a plain artist it leaves the view on the network.
+            ax.add_artist(PathPatch(land, facecolor="#f4f1ea", edgecolor="#b9c3cc", linewidth=0.5, zorder=0))
+            ax.text(0.995, 0.005, CREDIT, transform=ax.transAxes, ha="right", va="bottom", fontsize=6, color="0.5")
+
     def links(self, pairs: Iterable[Sequence[Hashable]], shift: float = 0, **style: Any) -> LineCollection:
-        """Draw links. `shift` moves them aside, in hundredths of the map, to keep paths on one link apart."""
-        segments = np.array([[self.pos[a], self.pos[b]] for a, b in pairs]).reshape(-1, 2, 2)
+        """Draw links. `shift` moves them aside, in hundredths of the map, to keep paths on one link apart.
+
+        The `array` and the `linewidths` in `style` may have a value for each link.
+        """
+        drawn = [self.ground.line(a, b) for a, b in pairs]
+        for key in ("array", "linewidths"):
+            if np.ndim(style.get(key)):
+                style[key] = np.repeat(style[key], [len(pieces) for pieces in drawn])
+        segments = np.array([piece for pieces in drawn for piece in pieces]).reshape(-1, 2, 2)
         self._segments.append(segments)
         along = np.diff(segments, axis=1)
         along *= np.where(along[..., :1] + 1e-9 * along[..., 1:] < 0, -1, 1)  # the same side, whichever way a path runs
@@ -69,9 +87,10 @@ class Map:
         centres, segments = to_points(self.points), np.vstack([np.empty((0, 2, 2)), *self._segments])[:400]
         on_links = to_points(np.linspace(segments[:, 0], segments[:, 1], 24).reshape(-1, 2))
         taken = [(centre, np.array([6.0, 6.0])) for centre in centres]
-        for name, point, centre in zip(self.network.index, self.points, centres, strict=True):
-            text = f"{self.network.label(name)[:24]}{(suffixes or {}).get(name, '')}"
-            half = np.array([0.31 * _FONT_SIZE * len(text) + 1, 0.6 * _FONT_SIZE])
+        texts = [f"{self.network.label(name)[:24]}{(suffixes or {}).get(name, '')}" for name in self.network.index]
+        lettering = as_text(*texts)
+        for text, point, centre in zip(texts, self.points, centres, strict=True):
+            half = np.array([0.31 * _FONT_SIZE * _width(text) + 1, 0.6 * _FONT_SIZE])
             offsets = [np.array(side) * (half + 7.5 / np.hypot(*side) ** 2) for side in _SIDES]
             boxes, sizes = (np.array(column) for column in zip(*taken, strict=True))
             crowding = [
@@ -89,17 +108,9 @@ class Map:
                 "bbox": backing,
                 "zorder": 4,
             }
-            self.ax.annotate(text, point, offset, textcoords="offset points", parse_math=False, **style)
+            self.ax.annotate(text, point, offset, textcoords="offset points", **lettering, **style)
 
 
-def _complete(network: Network, known: dict[Hashable, np.ndarray]) -> dict[Hashable, np.ndarray]:
-    graph = nx.Graph((link.source, link.target) for link in network.links)
-    graph.add_nodes_from(network.index)
-    if not known:
-        is_small = len(graph) <= 150 and nx.is_connected(graph)
-        return nx.kamada_kawai_layout(graph) if is_small else nx.spring_layout(graph, seed=0)
-    given = np.array(list(known.values()))
-    centre, span = given.mean(axis=0), np.ptp(given, axis=0).max() or 1
-    start = {name: (pos - centre) / span + 0.5 for name, pos in known.items()}
-    placed = nx.spring_layout(graph, k=0.3 / math.sqrt(len(graph)), pos=start, fixed=list(known), seed=0)
-    return {name: (pos - 0.5) * span + centre for name, pos in placed.items()}
+def _width(text: str) -> int:
+    """In Latin letters: those of East Asian scripts take the room of two."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)

@@ -10,6 +10,7 @@ import numpy as np
 from pymoo_resnet.errors import InputError, number
 from pymoo_resnet.network.builder import NetworkBuilder, located
 from pymoo_resnet.network.distances import EARTH_RADIUS_KM, great_circle
+from pymoo_resnet.network.graphs import node_link_builder
 from pymoo_resnet.network.readers.records import as_list, as_record
 from pymoo_resnet.network.text_values import is_absent
 from pymoo_resnet.network.units import kind_of_crs
@@ -17,6 +18,7 @@ from pymoo_resnet.network.vocabulary import match_fields
 
 Point = tuple[float, float]
 Distance = Callable[[Point, Point], float]
+OWN_MEMBER = "pymoo_resnet"  # in our exports, it holds the values of the whole network
 _NEAR = 0.02  # a line's end is at a site within this share of the line's length
 _NEAR_KM = 1.0  # but no further than this, on the globe
 
@@ -100,7 +102,24 @@ def _add_site(builder: NetworkBuilder, feature: Mapping[str, Any], point: Point,
     return key
 
 
+def _read_export(data: Mapping[str, Any], origin: str, notes: Sequence[str]) -> NetworkBuilder:
+    """Our own links name their ends, so nodes that share a place, or have none, stay apart."""
+    nodes, links = [], []
+    for position, given in enumerate(as_list(data.get("features"), f"{origin}: features")):
+        feature = as_record(given, where := f"{origin}, features[{position}]")
+        geometry, values = (as_record(feature.get(key), f"{where}: {key}") for key in ("geometry", "properties"))
+        if geometry.get("type") == "Point":
+            nodes.append({"pos": as_point(geometry.get("coordinates"), where), **values})
+        elif geometry or "source" in values:
+            links.append(values)
+        else:
+            nodes.append(dict(values))
+    return node_link_builder({"graph": data[OWN_MEMBER], "nodes": nodes, "edges": links}, origin, notes)
+
+
 def read_geojson(data: Mapping[str, Any], origin: str, notes: Sequence[str]) -> NetworkBuilder:
+    if OWN_MEMBER in data:
+        return _read_export(data, origin, notes)
     builder, places, routes = NetworkBuilder(origin, notes), {}, []
     crs = as_record(as_record(data.get("crs"), f"{origin}: crs").get("properties"), f"{origin}: crs").get("name")
     with located(origin):  # files from before RFC 7946 may name another system

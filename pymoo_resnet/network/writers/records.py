@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 Record = dict[str, Any]
+Rows = Sequence[Sequence[Any]]  # a header, and then the rows below it
 
 
 def flat_nodes(data: Record) -> tuple[list[Record], Sequence[str]]:

@@ -12,7 +12,7 @@ import numpy as np
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.names import INTEGER, guard_formula, name_from_json, name_to_cell
 from pymoo_resnet.network.text_values import LIST_FIELDS, NAME_FIELDS, TARIFF_FIELDS, split_list
-from pymoo_resnet.network.writers.records import Record, flat_nodes
+from pymoo_resnet.network.writers.records import Record, Rows, flat_nodes
 
 
 def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
@@ -57,10 +57,15 @@ def _cell(field: str, value: Any, numbered: bool) -> Any:
     return value
 
 
-def _table(records: Sequence[Record], first: Sequence[str], numbered: bool) -> str:
+def _rows(records: Sequence[Record], first: Sequence[str], numbered: bool) -> Rows:
     header = list(dict.fromkeys([*first, *(key for record in records for key in record)]))
-    rows = ([_cell(key, record[key], numbered) if key in record else None for key in header] for record in records)
-    return "\ufeff" + csv_text(header, rows)  # without the mark, Excel garbles names that are not ASCII
+    body = ([_cell(key, record[key], numbered) if key in record else None for key in header] for record in records)
+    return [header, *body]
+
+
+def marked_csv(rows: Rows) -> str:
+    """Without the byte-order mark, Excel garbles names that are not ASCII."""
+    return "\ufeff" + csv_text(rows[0], rows[1:])
 
 
 def _tables(data: Record) -> dict[str, tuple[list[Record], Sequence[str]]]:
@@ -97,9 +102,9 @@ def _is_numbered(data: Record) -> bool:
     return all(type(node["id"]) is int and INTEGER.fullmatch(str(node["id"])) for node in data["nodes"])
 
 
-def folder_tables(data: Record) -> dict[str, str]:
-    """The text of each table, by file name."""
-    return {f"{name}.csv": _table(*table, _is_numbered(data)) for name, table in _tables(data).items()}
+def every_table(data: Record) -> dict[str, Rows]:
+    """The cells of each table, by its name."""
+    return {name: _rows(*table, _is_numbered(data)) for name, table in _tables(data).items()}
 
 
 def single_table(data: Record, path: Path) -> str:
@@ -127,4 +132,4 @@ def single_table(data: Record, path: Path) -> str:
         key: value for key, value in tables["network"][0][0].items() if (key, value) != ("coordinate_system", "planar")
     }
     settings |= {f"objective_{key}": value for key, value in data["graph"].get("objectives", {}).items()}
-    return _table([top | settings, *rest], first, _is_numbered(data))
+    return marked_csv(_rows([top | settings, *rest], first, _is_numbered(data)))

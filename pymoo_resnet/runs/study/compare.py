@@ -15,6 +15,7 @@ from pymoo_resnet.runs.study import backends
 from pymoo_resnet.runs.study.fingerprint import fingerprint
 from pymoo_resnet.runs.study.runs import Run, Task, read_run
 from pymoo_resnet.runs.study.study import Label, Study, run_path, write_index
+from pymoo_resnet.runs.wording import with_units
 
 
 def _named(things: Any, what: str) -> dict[str, Any]:
@@ -106,10 +107,11 @@ def compare(
         ended = {label: outcomes[key] for label, key in keys.items() if key in outcomes}
         runs = {label: run for label, run in ended.items() if isinstance(run, Run)}
         failed = failures | {label: reason for label, reason in ended.items() if isinstance(reason, str)}
-        study = Study(limit, {name: tuple(problem.objectives) for name, problem in problems.items()}, runs, failed)
+        objectives = {name: with_units(p.objectives, p.key, p.network, p.options) for name, p in problems.items()}
+        defaults = {name: [*problem.network.notes, *problem.defaults] for name, problem in problems.items()}
+        study = Study(limit, objectives, runs, failed, defaults)
         if folder:
-            defaults = {name: [*problem.network.notes, *problem.defaults] for name, problem in problems.items()}
-            write_index(folder, study, keys, {"threads": threads, "versions": versions(), "defaults": defaults})
+            write_index(folder, study, keys, {"threads": threads, "versions": versions()})
         return study
 
     if folder:

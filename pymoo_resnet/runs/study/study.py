@@ -4,16 +4,18 @@ import json
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.explorer import Explorer
 from pymoo_resnet.files import write_atomically
 from pymoo_resnet.network.export import csv_text
 from pymoo_resnet.network.readers.text import read_json
 from pymoo_resnet.problems.objectives import Objective
+from pymoo_resnet.released import restore_fields
 from pymoo_resnet.runs.result_format import require_format
 from pymoo_resnet.runs.study.indicators import Scale, rank_tests
 from pymoo_resnet.runs.study.runs import Run, read_run
@@ -48,12 +50,17 @@ class Study:
     runs, failures
         By (problem, algorithm, seed): the runs that ended, and what went wrong with the others. Failed runs
         are in no table. A run that found no feasible design is, with a hypervolume of zero.
+    defaults
+        For each problem, a sentence for each rule or default that was applied to its input.
     """
 
     limit: tuple[str, float]
     objectives: Mapping[str, Sequence[Objective]]
     runs: Mapping[Label, Run]
     failures: Mapping[Label, str]
+    defaults: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    __setstate__ = restore_fields
 
     @cached_property
     def scales(self) -> dict[str, Scale]:
@@ -119,6 +126,10 @@ class Study:
                 )
         return _frame(rows, ("problem", "algorithm", "runs", "hypervolume", "iqr", "igd_plus", "evaluations", "p_holm"))
 
+    def explore(self) -> Explorer:
+        """The interactive report. A notebook shows it, and its `save` writes it."""
+        return Explorer(self)
+
     def to_csv(self, path: str | os.PathLike[str], table: "pd.DataFrame | None" = None) -> Path:
         """Write the summary, or another of the study's tables. No name in it runs as a spreadsheet formula."""
         table = self.summary() if table is None else table
@@ -144,19 +155,20 @@ class Study:
             write_atomically(path, text)
         return text
 
-    def _heading(self) -> str:
+    def heading(self) -> str:
+        """How many runs ended, under which limit, and how many failed."""
         unit = "seconds" if self.limit[0] == "time" else "evaluations"
         return f"{len(self.runs)} runs of {self.limit[1]:g} {unit}, {len(self.failures)} failed"
 
     def __repr__(self) -> str:
-        lines = [self._heading(), self.summary().to_string(index=False, float_format="{:.5g}".format, na_rep="")]
+        lines = [self.heading(), self.summary().to_string(index=False, float_format="{:.5g}".format, na_rep="")]
         reasons = dict.fromkeys(
             (problem, algorithm, reason) for (problem, algorithm, _), reason in self.failures.items()
         )
         return "\n".join(lines[: 1 + bool(self.runs)] + [f"failed: {a} on {p}: {reason}" for p, a, reason in reasons])
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{self._heading()}</b></p>" + self.summary().to_html(
+        return f"<p><b>{self.heading()}</b></p>" + self.summary().to_html(
             index=False, float_format="{:.5g}".format, na_rep=""
         )
 
@@ -173,6 +185,7 @@ def write_index(folder: Path, study: Study, keys: Mapping[Label, str], details: 
         "objectives": {name: [o._asdict() for o in objectives] for name, objectives in study.objectives.items()},
         "runs": [{"label": label, "key": key} for label, key in keys.items()],
         "failures": [{"label": label, "reason": reason} for label, reason in study.failures.items()],
+        "defaults": dict(study.defaults),
         **details,
     }
     write_atomically(folder / "study.json", json.dumps(index, indent=1) + "\n")
@@ -192,6 +205,6 @@ def load_study(folder: str | os.PathLike[str]) -> Study:
             else:
                 failures.setdefault(label, "it has not ended, or its file is damaged")
         objectives = {name: [Objective(**o) for o in listed] for name, listed in index["objectives"].items()}
-        return Study(tuple(index["limit"]), objectives, runs, failures)
-    except (KeyError, TypeError, AttributeError) as error:
+        return Study(tuple(index["limit"]), objectives, runs, failures, dict(index.get("defaults", {})))
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
         raise InputError(f"{path} is damaged: {error!r}") from error

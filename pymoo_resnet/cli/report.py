@@ -1,0 +1,67 @@
+"""Write the interactive report of a result or a study, and a design's picture, build list and exports."""
+
+import argparse
+from pathlib import Path
+
+from pymoo_resnet.analysis import Result, Study, load_result, load_study
+from pymoo_resnet.cli import console, output
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.network.export import design_data, file_content
+from pymoo_resnet.network.writers.tables import marked_csv
+
+_EXPORTS = (".json", ".geojson", ".graphml", ".xlsx")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source", type=Path, metavar="RESULT_OR_STUDY", help="a result.json, a study.json, or its folder"
+    )
+    parser.add_argument(
+        "--design",
+        type=lambda text: int(text) if text.removeprefix("-").isdecimal() else text,
+        metavar="N|knee",
+        help="open on this design, and write its picture, build list and exports",
+    )
+    parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="by default, out")
+
+
+def _load(source: Path) -> Result | Study:
+    if not source.is_dir():
+        return load_study(source.parent) if source.name == "study.json" else load_result(source)
+    match [name for name in ("result.json", "study.json") if (source / name).is_file()]:
+        case []:
+            raise InputError(f"{source} holds no result.json and no study.json")
+        case [name]:
+            return _load(source / name)
+    raise InputError(f"{source} holds both a result.json and a study.json: name one of the two files")
+
+
+def _design_files(result: Result, number: int, folder: Path) -> dict[str, str | bytes]:
+    from pymoo_resnet.visualization import plot_design  # slow to import
+    from pymoo_resnet.visualization.build_list import build_list
+    from pymoo_resnet.visualization.canvas import render
+
+    design, stem = result.designs[number], f"design-{number}"
+    data = design_data(design)
+    return {
+        f"{stem}.png": render(plot_design, design),
+        f"{stem}-build.csv": marked_csv(build_list(design)),
+        **{stem + suffix: file_content(data, folder / (stem + suffix)) for suffix in _EXPORTS},
+    }
+
+
+def run(args: argparse.Namespace) -> int:
+    subject, files = _load(args.source), dict[str, str | bytes]()
+    console.require_folder(args.out, [output.REPORT])
+    with console.compile_notice(), output.font_notice():
+        if args.design is None:
+            files[output.REPORT] = subject.explore().html()
+        elif isinstance(subject, Study):
+            raise InputError("--design is for a result: a study keeps no decoded designs")
+        else:
+            number = subject.position(args.design)
+            print(f"Design {number}: {subject.designs[number]!r}")
+            files = {output.REPORT: subject.explore(number).html(), **_design_files(subject, number, args.out)}
+    console.require_folder(args.out, files)
+    print(f"Wrote {', '.join(output.write_all(args.out, files))} to {args.out}")
+    return 0

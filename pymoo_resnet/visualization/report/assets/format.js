@@ -1,0 +1,46 @@
+// Numbers as people read them.
+
+export const MINUTES_A_YEAR = 525600;
+
+function withFigures(figures) {
+  const plain = new Intl.NumberFormat("en", { maximumSignificantDigits: figures });
+  const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+  return (value) => {
+    if (value && Math.abs(value) < 1e-4) return Number(value.toPrecision(figures)).toExponential();
+    return (Math.abs(value) >= 10 ** figures ? whole : plain).format(value);
+  };
+}
+
+export const precise = withFigures(7);
+export const rough = withFigures(3);
+
+export function signed(difference, format = precise) {
+  return `${difference < 0 ? "−" : "+"}${format(Math.abs(difference))}`;
+}
+
+export function percent(share) {
+  return `${rough(100 * share)}%`;
+}
+
+export function counted(count, noun) {
+  return `${precise(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** The time in a year that a chance of failure stands for. */
+export function downtime(failure) {
+  const minutes = failure * MINUTES_A_YEAR;
+  if (minutes >= 2880) return `${rough(minutes / 1440)} days`;
+  if (minutes >= 120) return `${rough(minutes / 60)} h`;
+  return minutes >= 1 || !minutes ? `${rough(minutes)} min` : `${rough(minutes * 60)} s`;
+}
+
+export function nines(failure) {
+  return -Math.log10(failure);
+}
+
+/** With three figures past its run of nines, as far as a double holds them. */
+export function availability(failure) {
+  if (!failure) return "100%";
+  if (failure < 1e-13) return `1 − ${rough(failure)}`;
+  return `${(100 * (1 - failure)).toFixed(Math.floor(nines(failure)) + 2)}%`;
+}

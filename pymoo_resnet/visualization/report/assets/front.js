@@ -1,0 +1,133 @@
+// The front: two objectives as a line of points, a third as their colour, and any other number as parallel axes.
+
+import { data } from "./data.js";
+import { axesOf, readingLines, Scale } from "./measures.js";
+import { BLUE, draw, GREY, hoverLines, INK, literal, ORANGE, VERMILION } from "./plot.js";
+
+export const TODAY = "today";
+const MANY_DESIGNS = 80;
+const BOUND_STYLE = {
+  name: "proven bound",
+  legendgroup: "bound",
+  line: { color: VERMILION, dash: "dash", width: 1.5 },
+};
+
+const todays = data.today?.values ? [data.today] : [];
+const scales = data.plotted.map((name) => {
+  const measure = data.measures.find((each) => each.name === name);
+  return new Scale(measure, [...data.designs, ...todays], data.failsRarely);
+});
+const isParallel = scales.length < 2 || scales.length > 3;
+
+export function designName(stored) {
+  if (stored.number == null) return stored.name[0].toUpperCase() + stored.name.slice(1);
+  const roles = [stored.number === data.today?.number && data.today.name];
+  if (stored.number === data.knee && data.designs.length > 2) roles.push("the knee");
+  return [`Design ${stored.number}`, ...roles.filter(Boolean)].join(", ");
+}
+
+/** On a parallel axis, 0 is the best value and 1 the worst. */
+function heightOn(scale, place) {
+  const [low, high, value] = [scale.low, scale.high, place].map((each) => (scale.isLog ? Math.log(each) : each));
+  const share = high > low ? (value - low) / (high - low) : 0.5;
+  return scale.measure.maximised ? 1 - share : share;
+}
+
+/** A trace of designs, which can be clicked if the report holds their links. */
+function designTrace(designs, style) {
+  const trace = { x: [], y: [], customdata: [], hovertext: [], hoverinfo: "text" };
+  for (const stored of designs) {
+    const text = hoverLines([designName(stored), ...readingLines(stored, data.measures)]);
+    const places = isParallel
+      ? [...scales.map((scale, i) => [i, heightOn(scale, scale.of(stored))]), [null, null]]
+      : [[scales[0].of(stored), scales[1].of(stored)]];
+    for (const [x, y] of places) {
+      trace.x.push(x);
+      trace.y.push(y);
+      trace.customdata.push(stored.links ? (stored.number ?? TODAY) : null);
+      trace.hovertext.push(text);
+    }
+  }
+  return { ...trace, mode: isParallel ? "lines+markers" : "markers", ...style };
+}
+
+function designsMarker(designs) {
+  const marker = { size: designs.length > MANY_DESIGNS ? 6 : 9, color: BLUE };
+  if (scales.length !== 3) return marker;
+  const third = scales[2];
+  const colorbar = {
+    title: { text: third.title, side: "top" },
+    ...{ orientation: "h", thickness: 10, len: 0.6, x: 0, xanchor: "left", y: 1, ypad: 4, outlinewidth: 0 },
+    ...(third.hasFewWholeValues && { dtick: 1 }),
+  };
+  const color = designs.map((stored) => third.of(stored));
+  return { ...marker, color, colorscale: "Cividis", colorbar, line: { color: INK, width: 0.5 } };
+}
+
+/** Bounds on the chance of failure. Each holds up to its budget, so together they make a staircase. */
+function failureBoundTrace(bounds, [x, y]) {
+  const steps = bounds.map((bound) => [bound.budget ?? x.high, y.ofFailure(bound.lower), hoverLines([bound.text])]);
+  steps.sort((a, b) => a[0] - b[0]);
+  steps.unshift([Math.min(x.low, steps[0][0]), ...steps[0].slice(1)]);
+  const [xs, ys, hovertext] = [0, 1, 2].map((column) => steps.map((step) => step[column]));
+  const marker = { symbol: "triangle-down", color: VERMILION, size: steps.map((_, i) => (i ? 9 : 0)) };
+  const line = { ...BOUND_STYLE.line, shape: "vh" };
+  return { ...BOUND_STYLE, x: xs, y: ys, hovertext, hoverinfo: "text", mode: "lines+markers", marker, line };
+}
+
+function boundTrace(bound, axis) {
+  const common = { ...BOUND_STYLE, hovertext: hoverLines([bound.text]), hoverinfo: "text" };
+  if (isParallel) {
+    const place = bound.objective === "failure" ? scales[axis].ofFailure(bound.lower) : bound.lower;
+    const marker = { symbol: "triangle-up", color: VERMILION, size: 10 };
+    return { ...common, x: [axis], y: [heightOn(scales[axis], place)], mode: "markers", marker };
+  }
+  const [along, across] = [
+    [scales[1 - axis].low, scales[1 - axis].high],
+    [bound.lower, bound.lower],
+  ];
+  const marker = { symbol: axis ? "triangle-up" : "triangle-right", color: VERMILION, size: 7 };
+  return { ...common, x: axis ? along : across, y: axis ? across : along, mode: "lines+markers", marker };
+}
+
+function boundTraces() {
+  const [traces, onFailure] = [[], []];
+  for (const bound of data.bounds.filter((each) => each.lower != null)) {
+    const isOnFailure = bound.objective === "failure";
+    const axis = data.plotted.indexOf(isOnFailure ? "resilience" : bound.objective);
+    if (axis < 0 || (!isParallel && axis > 1) || (isOnFailure && !bound.lower)) continue;
+    if (isOnFailure && !isParallel) onFailure.push(bound);
+    else traces.push(boundTrace(bound, axis));
+  }
+  if (onFailure.length) traces.push(failureBoundTrace(onFailure, scales));
+  return traces.map((trace, i) => ({ ...trace, showlegend: i === 0 }));
+}
+
+function parallelAxes() {
+  const ticktext = scales.map((scale) => literal(scale.measure.name));
+  const range = [-0.3, scales.length - 0.7];
+  const xaxis = { tickvals: [...scales.keys()], ticktext, range, gridcolor: GREY, zeroline: false, automargin: true };
+  const yaxis = { tickvals: [0, 1], ticktext: ["best", "worst"], zeroline: false, automargin: true };
+  return { layout: { xaxis, yaxis }, traces: [] };
+}
+
+function fixedTraces() {
+  const [inFull, leftOut] = [true, false].map((has) => data.designs.filter((stored) => "links" in stored === has));
+  const faint = { line: { width: 1, color: "#0072b244" } };
+  const star = { symbol: "star", size: 16, color: ORANGE, line: { color: INK, width: 1 } };
+  return [
+    ...boundTraces(),
+    designTrace(leftOut, { name: "values only", marker: { size: 5, color: GREY, symbol: "x-thin-open" }, ...faint }),
+    designTrace(inFull, { name: "designs", uid: "designs", marker: designsMarker(inFull), ...faint }),
+    designTrace(todays, { name: data.today?.name, marker: star, line: { color: ORANGE, dash: "dot" } }),
+  ];
+}
+
+const frontAxes = isParallel ? parallelAxes() : axesOf(scales[0], scales[1]);
+const frontTraces = [...frontAxes.traces, ...fixedTraces()];
+
+export function drawFront(stored) {
+  const marker = { symbol: "circle-open", size: 18, color: INK, line: { width: 2.5 } };
+  const ring = designTrace([stored], { name: "shown", marker, line: { color: INK }, hoverinfo: "skip" });
+  return draw("front", [...frontTraces, ring], { ...structuredClone(frontAxes.layout), uirevision: "kept" });
+}

@@ -1,0 +1,108 @@
+// A design's links on the map: new and existing ones apart, with capacity as width and utilisation as colour.
+
+import { data } from "./data.js";
+import { pairName } from "./design.js";
+import { percent, precise } from "./format.js";
+import { BLUE, GREY, hoverLines, SKY } from "./plot.js";
+
+// From light to dark, so that their order needs no sense of colour.
+const UTILISATION_COLOURS = ["#e3b505", "#ef7e50", "#c5407e", "#7e03a8", "#0d0887"];
+const WIDTHS = [1, 2, 3.5, 5.5];
+const MANY_LINKS = 250; // which are drawn thinner, and can be clicked only at their middles
+
+export function lineTrace(pairs, line, style = {}) {
+  const [x, y] = [[], []];
+  for (const [start, end] of [...pairs].flatMap((pair) => data.pairs[pair].line)) {
+    x.push(start[0], end[0], null);
+    y.push(start[1], end[1], null);
+  }
+  return { x, y, mode: "lines", line, hoverinfo: "skip", showlegend: "name" in style, ...style };
+}
+
+/** The point that lies a `share` of the way along each piece of a pair's line. */
+export function pointsAlong(pair, share) {
+  return data.pairs[pair].line.map(([start, end]) => start.map((from, axis) => from + share * (end[axis] - from)));
+}
+
+function legendEntry(name, line) {
+  return { x: [null], y: [null], mode: "lines", name, line, hoverinfo: "skip" };
+}
+
+function pairsOf(links) {
+  return links.map((link) => link.pair);
+}
+
+function topologyTraces(links, thinning) {
+  const [kept, added] = [true, false].map((existing) => links.filter((link) => link.existing === existing));
+  return [
+    lineTrace(pairsOf(kept), { color: GREY, width: 1.6 * thinning }, { name: "existing" }),
+    lineTrace(pairsOf(added), { color: BLUE, width: kept.length ? 4 : 2.5 * thinning }, { name: "new" }),
+  ];
+}
+
+function colourOf(link) {
+  if (link.utilisation == null) return BLUE;
+  const count = UTILISATION_COLOURS.length;
+  return UTILISATION_COLOURS[Math.min(Math.floor(link.utilisation * count), count - 1)];
+}
+
+function trafficTraces(links, thinning) {
+  const sizedBy = links.every((link) => link.capacity != null) ? "capacity" : "load";
+  const sizes = links.map((link) => link[sizedBy]);
+  const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
+  const widthOf = (size) =>
+    thinning * WIDTHS[Math.round((WIDTHS.length - 1) * ((size - least) / (most - least) || 0) ** 0.6)];
+  const traces = [];
+  if (links.some((link) => link.existing)) {
+    const added = links.filter((link) => !link.existing);
+    traces.push(lineTrace(pairsOf(added), { color: SKY, width: 11 * thinning }, { name: "new", opacity: 0.5 }));
+  }
+  for (const color of [BLUE, ...UTILISATION_COLOURS]) {
+    const coloured = links.filter((link) => colourOf(link) === color);
+    for (const width of new Set(coloured.map((link) => widthOf(link[sizedBy])))) {
+      traces.push(lineTrace(pairsOf(coloured.filter((link) => widthOf(link[sizedBy]) === width)), { color, width }));
+    }
+    const band = UTILISATION_COLOURS.indexOf(color);
+    if (coloured.length && band >= 0)
+      traces.push(legendEntry(`${20 * band}–${20 * band + 20}% full`, { color, width: 4 }));
+  }
+  for (const size of links.length ? new Set([least, most]) : []) {
+    traces.push(legendEntry(`${sizedBy} ${precise(size)}`, { color: GREY, width: widthOf(size) }));
+  }
+  return traces;
+}
+
+export function linkTraces(design) {
+  const thinning = design.links.length > MANY_LINKS ? 0.6 : 1;
+  return (design.hasRoutes ? trafficTraces : topologyTraces)(design.links, thinning);
+}
+
+function linkLines(link) {
+  const values = {
+    [data.lengthUnit]: data.pairs[link.pair].length,
+    cost: link.cost,
+    capacity: link.capacity,
+    load: link.load,
+  };
+  const known = Object.entries(values).filter(([, value]) => value != null);
+  const lines = [pairName(link.pair), ...known.map(([name, value]) => `${name}: ${precise(value)}`)];
+  if (link.utilisation != null) lines.push(`utilisation: ${percent(link.utilisation)}`);
+  if (link.circuits > 1) lines.push(`circuits: ${link.circuits}`);
+  return lines;
+}
+
+/** Plotly reports the pointer only at points, so each link has some unseen ones along it. */
+export function linkHandles(design) {
+  const shares = design.links.length > MANY_LINKS ? [0.5] : [0.25, 0.5, 0.75];
+  const trace = { x: [], y: [], hovertext: [], customdata: [] };
+  for (const link of design.joints.values()) {
+    const text = hoverLines(linkLines(link));
+    for (const [x, y] of shares.flatMap((share) => pointsAlong(link.pair, share))) {
+      trace.x.push(x);
+      trace.y.push(y);
+      trace.hovertext.push(text);
+      trace.customdata.push(`link ${link.pair}`);
+    }
+  }
+  return { ...trace, uid: "links", mode: "markers", marker: { opacity: 0 }, hoverinfo: "text", showlegend: false };
+}

@@ -1,0 +1,142 @@
+// The map: land, a design, and on top of it a demand's paths or the harm of a failure.
+
+import { data } from "./data.js";
+import { byId } from "./dom.js";
+import { LABEL_FONT, nodeLabels } from "./map-labels.js";
+import { lineTrace, linkHandles, linkTraces, pointsAlong } from "./map-links.js";
+import { BLUE, draw, GREEN, INK, literal, ORANGE, VERMILION } from "./plot.js";
+
+const NODE_SIZE = Math.max(3.5, Math.min(9, 60 / Math.sqrt(data.nodes.length)));
+const VIEW_MARGIN = 0.07;
+
+const landTrace = {
+  x: data.map.land.flatMap(([x]) => [...x, null]),
+  y: data.map.land.flatMap(([, y]) => [...y, null]),
+  ...{ mode: "lines", fill: "toself", fillcolor: "#faf8f2", line: { color: "#b9c3cc", width: 0.6 } },
+  ...{ hoverinfo: "skip", showlegend: false },
+};
+
+/** The range of one axis that holds every node and link, which is the same for all designs. */
+function wholeRange(axis) {
+  const points = [...data.map.points, ...data.pairs.flatMap((pair) => pair.line.flat())];
+  const [low, high] = [Math.min, Math.max].map((pick) =>
+    points.map((point) => point[axis]).reduce((a, b) => pick(a, b)),
+  );
+  const margin = VIEW_MARGIN * (high - low) || 1e-3;
+  return [low - margin, high + margin];
+}
+
+const wholeRanges = [0, 1].map(wholeRange);
+let shownLabels = {};
+
+function markerTrace(points, marker, style = {}) {
+  const [x, y] = [0, 1].map((axis) => points.map((point) => point[axis]));
+  return { x, y, mode: "markers", marker, hoverinfo: "skip", showlegend: "name" in style, ...style };
+}
+
+function placesOf(nodes) {
+  return [...new Set(nodes)].map((node) => data.map.points[node]);
+}
+
+function middlesOf(pairs) {
+  return pairs.flatMap((pair) => pointsAlong(pair, 0.5));
+}
+
+function nodeTrace() {
+  const marker = { size: NODE_SIZE, color: "white", line: { color: INK, width: 1 } };
+  const pointer = {
+    hoverinfo: "text",
+    hovertext: data.nodes.map(literal),
+    customdata: data.nodes.map((_, n) => `node ${n}`),
+  };
+  const labels = { mode: "markers+text", textfont: LABEL_FONT, ...shownLabels };
+  return markerTrace(data.map.points, marker, { uid: "nodes", ...pointer, ...labels });
+}
+
+function demandLayers(design, demand) {
+  const [working, backup] = ["working", "backup"].map((role) => design.path(demand, role) ?? []);
+  const ends = placesOf([working[0], working.at(-1), ...backup.slice(-1)]);
+  return {
+    lines: [
+      lineTrace(design.pairsOn(working), { color: BLUE, width: 6 }, { name: "working path" }),
+      lineTrace(design.pairsOn(backup), { color: ORANGE, width: 4, dash: "8px,4px" }, { name: "backup path" }),
+    ],
+    marks: [markerTrace(ends, { symbol: "square", size: 11, color: INK }, { name: "its ends" })],
+  };
+}
+
+function harmLayers(design, harm) {
+  const { part } = harm;
+  const failed =
+    part.kind === "node" ? placesOf([part.node]) : middlesOf(part.kind === "link" ? [part.pair] : part.down);
+  const lostEnds = harm.lost.flatMap((demand) => [data.demands[demand][0], data.demands[demand][1][0]]);
+  const detours = new Set(harm.detours.flatMap((path) => design.pairsOn(path)));
+  const outlined = { size: 13, line: { color: INK, width: 1 } };
+  const diamond = { ...outlined, symbol: "diamond", color: VERMILION };
+  return {
+    lines: [
+      lineTrace(detours, { color: GREEN, width: 3 }, { name: "carries rerouted demands" }),
+      lineTrace(harm.overloaded, { color: ORANGE, width: 6 }),
+      lineTrace(part.down, { color: VERMILION, width: 3.5, dash: "3px,3px" }),
+    ],
+    marks: [
+      markerTrace(
+        middlesOf(harm.overloaded),
+        { ...outlined, symbol: "triangle-up", color: ORANGE },
+        { name: "overloaded" },
+      ),
+      markerTrace(placesOf(harm.cutOff), diamond, { name: "cut off" }),
+      markerTrace(placesOf(lostEnds), diamond, { name: "end of a lost demand" }),
+      markerTrace(failed, { ...outlined, size: 16, symbol: "x", color: VERMILION }, { name: "failed" }),
+    ],
+  };
+}
+
+/** Place the names anew after the view has changed. */
+export function relabelMap() {
+  const map = byId("map");
+  const labels = nodeLabels(map.layout.xaxis.range, map.layout.yaxis.range, map.clientWidth);
+  if (JSON.stringify(labels) === JSON.stringify(shownLabels)) return;
+  shownLabels = labels;
+  const position = map.data.findIndex((trace) => trace.uid === "nodes");
+  return Plotly.restyle(map, { text: [labels.text], textposition: [labels.textposition] }, [position]);
+}
+
+export async function drawMap(design, { demand, harm }) {
+  let [layers, links] = [{ lines: [], marks: [] }, linkTraces(design)];
+  if (harm || demand != null) {
+    layers = harm ? harmLayers(design, harm) : demandLayers(design, demand);
+    links = links.map((trace) => ({ ...trace, opacity: 0.35, showlegend: false }));
+  }
+  const unused = data.candidates.filter((pair) => !design.joints.has(pair));
+  const traces = [
+    landTrace,
+    lineTrace(unused, { color: "#b5bdc5", width: 0.8, dash: "dot" }, { name: "not used" }),
+    ...links,
+    ...layers.lines,
+    linkHandles(design),
+    nodeTrace(),
+    ...layers.marks,
+  ];
+  const layout = {
+    xaxis: { visible: false, range: [...wholeRanges[0]] },
+    yaxis: { visible: false, range: [...wholeRanges[1]], scaleanchor: "x", scaleratio: data.map.aspect },
+    // A fixed margin for the legend keeps the map still when the legend changes.
+    margin: { l: 0, r: 0, t: 0, b: byId("map").clientWidth < 500 ? 110 : 56, autoexpand: false },
+    legend: {
+      orientation: "h",
+      x: 0,
+      y: 0,
+      yanchor: "top",
+      itemclick: false,
+      itemdoubleclick: false,
+      font: { size: 11 },
+    },
+    plot_bgcolor: data.map.land.length ? "#e9f1f7" : "white",
+    dragmode: "pan",
+    uirevision: "kept",
+  };
+  const drawn = traces.filter((trace) => trace.x.length);
+  await draw("map", drawn, layout, { scrollZoom: true, doubleClick: "reset" });
+  await relabelMap();
+}

@@ -1,0 +1,94 @@
+// Objectives as axes and as text. A point has its `values` by name, and with a resilience its chance of `failure`.
+
+import { element, fill } from "./dom.js";
+import { availability, downtime, MINUTES_A_YEAR, nines, precise, rough } from "./format.js";
+import { literal } from "./plot.js";
+
+const MOST_TICKS = 7;
+const SECONDS = [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 3, 10, 30];
+const HOURS = [2, 3, 5, 10, 15, 24, 48, 72, 120, 240, 480, 720, 1200, 1800, 2400, 3600, 4800, 7200];
+const ROUND_MINUTES = [...SECONDS.map((s) => s / 60), 1, 2, 3, 5, 10, 20, 30, 60, ...HOURS.map((h) => h * 60)];
+
+function isResilience(measure, point) {
+  return measure.name === "resilience" && point.failure != null;
+}
+
+/** Where points lie along one objective's axis. A resilience that always `failsRarely` is drawn as its nines. */
+export class Scale {
+  constructor(measure, points, failsRarely) {
+    this.measure = measure;
+    this.isResilience = points.some((point) => isResilience(measure, point));
+    this.inNines = this.isResilience && failsRarely;
+    this.places = points.map((point) => this.of(point)).filter(Number.isFinite);
+    this.isLog = measure.logarithmic && this.places.every((place) => place > 0);
+    this.low = this.places.reduce((a, b) => Math.min(a, b), Infinity);
+    this.high = this.places.reduce((a, b) => Math.max(a, b), -Infinity);
+    this.title = literal(this.inNines ? measure.label.replace("probability", "nines") : measure.label);
+  }
+
+  ofFailure(failure) {
+    return this.inNines ? nines(failure) : 1 - failure;
+  }
+
+  of(point) {
+    return this.inNines ? nines(point.failure) : point.values[this.measure.name];
+  }
+
+  get hasFewWholeValues() {
+    return this.high - this.low <= MOST_TICKS && this.places.every(Number.isInteger);
+  }
+
+  axis() {
+    const axis = { title: { text: this.title }, automargin: true, zeroline: false, gridcolor: "#e8ecef" };
+    if (this.isLog) return { ...axis, type: "log", minorloglabels: "complete", exponentformat: "SI" };
+    return { ...axis, type: "linear", ...(this.hasFewWholeValues && { dtick: 1 }) };
+  }
+
+  /** A second upright axis, which reads a resilience as downtime. */
+  downtimeAxis() {
+    const room = (this.high - this.low) / MOST_TICKS;
+    const failures = [];
+    for (const failure of ROUND_MINUTES.map((minutes) => minutes / MINUTES_A_YEAR)) {
+      const isApart = !failures.length || this.ofFailure(failures.at(-1)) - this.ofFailure(failure) >= room;
+      if (isApart && this.ofFailure(failure) <= this.high + room / 4) failures.push(failure);
+    }
+    const ticks = { tickvals: failures.map((failure) => this.ofFailure(failure)), ticktext: failures.map(downtime) };
+    const place = { overlaying: "y", matches: "y", side: "right", automargin: true, showgrid: false, zeroline: false };
+    return { ...place, ...ticks, tickmode: "array", ticks: "outside", title: { text: "downtime a year" } };
+  }
+}
+
+/** The layout of two scales, and the trace without which Plotly would not draw the axis of downtime. */
+export function axesOf(x, y) {
+  const layout = { xaxis: x.axis(), yaxis: y.axis() };
+  if (!y.isResilience) return { layout, traces: [] };
+  const anchor = { x: [null], y: [null], yaxis: "y2", showlegend: false, hoverinfo: "skip" };
+  return { layout: { ...layout, yaxis2: y.downtimeAxis() }, traces: [anchor] };
+}
+
+/** A label and a text for each of a point's values. */
+export function readings(point, measures) {
+  return measures
+    .filter((measure) => point.values[measure.name] != null)
+    .flatMap((measure) => {
+      if (!isResilience(measure, point)) return [[measure.label, precise(point.values[measure.name])]];
+      const error = point.standardError ? ` ± ${downtime(point.standardError)} (estimated)` : "";
+      return [
+        [measure.label.replace(" (probability)", ""), availability(point.failure)],
+        ["nines", point.failure ? rough(nines(point.failure) + 0) : "∞"],
+        ["downtime a year", downtime(point.failure) + error],
+      ];
+    });
+}
+
+export function readingLines(point, measures) {
+  return readings(point, measures).map(([label, text]) => `${label}: ${text}`);
+}
+
+export function showValues(name, point, measures) {
+  fill("design-name", name);
+  fill(
+    "values",
+    readings(point, measures).map(([label, text]) => element("div", [element("dt", label), element("dd", text)])),
+  );
+}

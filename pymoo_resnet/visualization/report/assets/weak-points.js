@@ -1,0 +1,117 @@
+// The parts that matter most and the worst demands: by downtime where Python computed it, and by single failures.
+
+import { data } from "./data.js";
+import { demandName, volumeOf } from "./design.js";
+import { fill, inlineButton, remark, table } from "./dom.js";
+import { harmOf, RESTORES, withLoads } from "./failures.js";
+import { availability, counted, downtime, precise } from "./format.js";
+import { bridges } from "./graph.js";
+import { harmPhrase } from "./harm.js";
+
+const TOP = 10;
+const MOST_WORK = 5e7; // steps, for the overloads of all failures together
+
+/** A comparison that puts first the record whose list of `scores` is higher. */
+function byScores(scores) {
+  return (a, b) => {
+    const [first, second] = [scores(a), scores(b)];
+    const differing = first.findIndex((score, i) => score !== second[i]);
+    return differing < 0 ? 0 : second[differing] - first[differing];
+  };
+}
+
+function totalVolume(demands) {
+  return demands.reduce((sum, demand) => sum + volumeOf(demand), 0);
+}
+
+/** How to get a ranking by downtime, for a design that the report has none for. */
+function howToRank(design, key, call) {
+  const { number } = design.stored;
+  if (number == null) return null;
+  if (number === data.opened || !(key in data.designs[data.opened])) {
+    return remark(`A ranking by downtime would take too long here. In Python, call ${call}(design).`);
+  }
+  return remark(`Only design ${data.opened} is ranked by downtime. For this one, run report with --design ${number}.`);
+}
+
+function estimateRemark(ranking) {
+  return ranking.estimated && remark("Some of these are estimates.");
+}
+
+function partsByDowntime(design, choose) {
+  const { parts } = design.stored;
+  const button = ([name]) => {
+    const part = design.parts.find((each) => name.replace(/, circuit \d+$/, "") === `${each.kind} ${each.name}`);
+    return part ? inlineButton(name, () => choose({ part: part.key })) : name;
+  };
+  const saved = { title: "downtime saved a year, if it never failed", cell: ([, gain]) => gain, format: downtime };
+  return [table(parts.rows, [{ title: "part", cell: button }, saved]), estimateRemark(parts)];
+}
+
+/** Each harm with its `scores`, and the links that would be `exposed`: one more failure there splits the network. */
+function scoredHarms(design, harms) {
+  const already = new Set(design.hasRoutes ? [] : bridges(design, new Set()));
+  return harms.map((harm) => {
+    const exposed = design.hasRoutes ? 0 : bridges(design, harm.down).filter((pair) => !already.has(pair)).length;
+    const overloaded = harm.overloaded?.length ?? 0;
+    const scores = [harm.cutOff.length, totalVolume(harm.lost), overloaded, totalVolume(harm.rerouted), exposed];
+    return { ...harm, exposed, scores };
+  });
+}
+
+function partsByHarm(design, harms, choose) {
+  const worst = scoredHarms(design, harms).filter((harm) => harm.scores.some(Boolean));
+  worst.sort(byScores((harm) => harm.scores));
+  const phrase = (harm) =>
+    harmPhrase(harm) || `${counted(harm.exposed, "other link")} could then split the network alone`;
+  const button = ({ part }) => inlineButton(`${part.kind} ${part.name}`, () => choose({ part: part.key }));
+  const columns = [
+    { title: "part", cell: button },
+    { title: "if it fails", cell: phrase },
+  ];
+  return [
+    worst.length ? table(worst.slice(0, TOP), columns) : remark("No single failure does any harm."),
+    worst.length && !harms[0].overloaded && remark("The design is large, so choose a part to see its overloads."),
+    design.stored.failure != null && !design.stored.parts && howToRank(design, "parts", "importance"),
+  ];
+}
+
+function worstDemands(design, harms, choose) {
+  const ranking = design.stored.demands;
+  if (!ranking && !design.hasRoutes) return [howToRank(design, "demands", "availability")];
+  const losses = new Int32Array(data.demands.length);
+  for (const demand of harms.flatMap((harm) => harm.lost)) losses[demand]++;
+  const hops = (demand, role) => (design.path(demand, role) ? design.path(demand, role).length - 1 : null);
+  const exposure = ([demand]) => [losses[demand], hops(demand, "working") * (hops(demand, "backup") ?? 1)];
+  const rows = ranking?.rows ?? [...data.demands.entries()].map(([demand]) => [demand]).sort(byScores(exposure));
+  const name = ([demand]) =>
+    design.hasRoutes ? inlineButton(demandName(demand), () => choose({ demand })) : demandName(demand);
+  const columns = [
+    { title: "demand", cell: name },
+    { title: "volume", cell: ([demand]) => volumeOf(demand), format: precise },
+    { title: "availability", cell: ([, failure]) => failure, format: availability },
+    { title: "downtime a year", cell: ([, failure]) => failure, format: downtime },
+    {
+      title: "single failures that lose it",
+      cell: ([demand]) => (design.hasRoutes ? losses[demand] : null),
+      format: precise,
+    },
+    { title: "hops", cell: ([demand]) => hops(demand, "working"), format: precise },
+    { title: "backup hops", cell: ([demand]) => hops(demand, "backup"), format: precise },
+  ];
+  const notes = ranking
+    ? [estimateRemark(ranking), ...ranking.defaults.map(remark)]
+    : [howToRank(design, "demands", "availability")];
+  return [table(rows.slice(0, TOP), columns), ...notes];
+}
+
+/** `choose` is called with the part or the demand that someone clicks. */
+export function showWeakPoints(design, choose) {
+  let harms = design.parts.map((part) => harmOf(design, part));
+  const moves = harms.reduce((sum, harm) => sum + harm.rerouted.length, 0);
+  const stepsAMove = RESTORES ? design.links.length : Math.sqrt(data.nodes.length) * 20;
+  if (moves * stepsAMove <= MOST_WORK) harms = harms.map((harm) => withLoads(design, harm));
+  const isRanked = design.stored.parts?.rows.length;
+  fill("parts", isRanked ? partsByDowntime(design, choose) : partsByHarm(design, harms, choose));
+  if (data.demands.length) fill("demands", worstDemands(design, harms, choose));
+}

@@ -1,0 +1,90 @@
+"""Designs as lists of numbers. A link or a path that many designs have is stored once."""
+
+import operator
+from collections.abc import Hashable
+from typing import Any
+
+from pymoo_resnet.problems import Design, DesignLink
+from pymoo_resnet.problems.design import Path, as_link
+from pymoo_resnet.visualization.build_list import length_between
+from pymoo_resnet.visualization.ground import Ground
+
+_identity = operator.attrgetter("source", "target", "existing", "cost", "capacity")
+_NUMBERS_A_LINK = 12  # what a new entry adds to the file, in units of one node of a path
+_NUMBERS_A_LOAD = 3
+
+
+class Catalogue:
+    """The pairs of nodes, the links between them, and the paths that the designs so far refer to by position.
+
+    Attributes
+    ----------
+    size
+        Roughly how many small numbers it and those designs hold.
+    """
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground, self.network = ground, ground.network
+        self.pairs: list[dict[str, Any]] = []
+        self.links: list[dict[str, Any]] = []
+        self.paths: list[list[int]] = []
+        self.groups = list(dict.fromkeys(group for link in self.network.links for group in link.risk_groups))
+        self.size = 0
+        self._given = {frozenset((link.source, link.target)): link for link in self.network.links}
+        self._group_numbers = {group: number for number, group in enumerate(self.groups)}
+        self._pair_numbers: dict[frozenset[Hashable], int] = {}
+        self._link_numbers: dict[tuple[Any, ...], int] = {}
+        self._path_numbers: dict[Path | None, int | None] = {None: None}
+
+    def pair(self, source: Hashable, target: Hashable) -> int:
+        if (ends := frozenset((source, target))) not in self._pair_numbers:
+            self._pair_numbers[ends] = len(self.pairs)
+            self.pairs.append(
+                {
+                    "ends": [self.network.index[source], self.network.index[target]],
+                    "length": length_between(self.network, source, target, self._given.get(ends)),
+                    "line": self.ground.line(source, target),
+                }
+            )
+        return self._pair_numbers[ends]
+
+    def _add_link(self, link: DesignLink, design: Design) -> int:
+        """`circuits` and `groups` are of all that joins its ends, with the existing link that it may double."""
+        ends, has_routes = frozenset((link.source, link.target)), bool(design.routes)
+        doubled = [] if link.existing else [e for e in design.links if e.existing and {e.source, e.target} == ends]
+        circuits, groups = 1 + len(doubled), []
+        if (given := self._given.get(ends)) and (given.circuits or given.risk_groups):
+            joint = as_link([*doubled, link], given, has_routes)
+            parts = joint.every_circuit()
+            circuits = len(parts)
+            groups = [g for g in joint.risk_groups if has_routes or all(g in part.risk_groups for part in parts)]
+        entry = {"pair": self.pair(link.source, link.target), "existing": link.existing, "doubles": bool(doubled)}
+        entry |= {"cost": link.cost, "capacity": link.capacity, "circuits": circuits}
+        self.links.append(entry | {"groups": [self._group_numbers[group] for group in groups]})
+        self._link_numbers[_identity(link)] = len(self.links) - 1
+        self.size += _NUMBERS_A_LINK
+        return len(self.links) - 1
+
+    def _path_list(self, paths: list[Path | None]) -> list[int | None]:
+        numbers, node_number = self._path_numbers, self.network.index.__getitem__
+        for path in [path for path in paths if path not in numbers]:
+            if path is not None and path not in numbers:
+                numbers[path] = len(self.paths)
+                self.paths.append(list(map(node_number, path)))
+                self.size += len(path)
+        self.size += len(paths)
+        return [numbers[path] for path in paths]
+
+    def add(self, design: Design) -> dict[str, Any]:
+        """The design's links, loads and paths."""
+        known = map(self._link_numbers.get, map(_identity, design.links))
+        pairs = zip(design.links, known, strict=True)
+        entry: dict[str, Any] = {"links": [self._add_link(link, design) if n is None else n for link, n in pairs]}
+        self.size += len(design.links)
+        if routes := list(design.routes):
+            entry["loads"] = [link.load for link in design.links]
+            self.size += _NUMBERS_A_LOAD * len(design.links)
+            entry["working"] = self._path_list([route.working for route in routes])
+            if any(route.backup for route in routes):
+                entry["backup"] = self._path_list([route.backup for route in routes])
+        return entry

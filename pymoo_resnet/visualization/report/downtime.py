@@ -1,0 +1,86 @@
+"""Each part's and each demand's share in the downtime, for as many designs as can be had quickly.
+
+The work is estimated from a design's size and is not timed, so a result always gives the same report.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pymoo_resnet.analysis import Result, availability, importance
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.problems import Design
+from pymoo_resnet.problems.failure_model import Assumptions
+from pymoo_resnet.released import options_today
+
+_SHOWN = 10
+_SECONDS_FOR_ALL, _SECONDS_FOR_ONE = 0.4, 1.5
+_SECONDS_A_CALL = 3e-3
+_SECONDS_A_STEP = 2e-6  # of a sweep, over one part of a sparse design
+_SECONDS_A_HOP = 2e-5
+_SPARSE = 1.5  # links a node; each half a link more makes a sweep about ten times as slow
+
+
+def _sweep_seconds(design: Design) -> float:
+    n_nodes, n_links = len(design.network.nodes), len(design.links)
+    return _SECONDS_A_STEP * (n_nodes + n_links) * 100 ** min(max(n_links / n_nodes - _SPARSE, 0), 5)
+
+
+def _seconds_for_parts(design: Design) -> float:
+    return _SECONDS_A_CALL + _sweep_seconds(design) * (len(design.network.nodes) + len(design.links))
+
+
+def _seconds_for_demands(design: Design) -> float:
+    is_protected = "unprotected" in design.details
+    each = _SECONDS_A_HOP * 2 * len(design.network.nodes) ** 0.5 if is_protected else _sweep_seconds(design)
+    return _SECONDS_A_CALL + each * len(design.network.demands)
+
+
+def _affordable(designs: Mapping[int, Design], opened: int, seconds: Callable[[Design], float]) -> list[int]:
+    """All the designs, or the one that the report opens on, or none."""
+    if sum(map(seconds, designs.values())) <= _SECONDS_FOR_ALL:
+        return list(designs)
+    return [opened] if seconds(designs[opened]) <= _SECONDS_FOR_ONE else []
+
+
+def _labelled(component: str, design: Design) -> str:
+    """A part as the rest of the report calls it: by its nodes' labels, where `importance` uses their names."""
+    label = design.network.label
+    for link in design.links:
+        name = f"link {link.source}-{link.target}"
+        if component == name or component.startswith(f"{name}, circuit "):
+            return f"link {label(link.source)} \N{EN DASH} {label(link.target)}{component.removeprefix(name)}"
+    return next((f"node {label(node.name)}" for node in design.network.nodes if str(node) == component), component)
+
+
+def _parts(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
+    top = [part for part in importance(design, **assumed)[:_SHOWN] if part.gain > 0]
+    return {
+        "rows": [[_labelled(part.component, design), part.gain] for part in top],
+        "estimated": any(part.method != "exact" for part in top),
+    }
+
+
+def _demands(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
+    table = availability(design, **{k: v for k, v in assumed.items() if k not in ("all_terminal", "terminals")})
+    worst = sorted(range(len(table)), key=lambda position: -table[position].unavailability)[:_SHOWN]
+    return {
+        "rows": [[position, table[position].unavailability] for position in worst],
+        "estimated": any(table[position].method != "exact" for position in worst),
+        "defaults": list(table.defaults),
+    }
+
+
+def downtimes(result: Result, designs: Mapping[int, Design], opened: int) -> dict[int, dict[str, Any]]:
+    """For each of the `designs`, by number: its "parts" and its "demands", where they are affordable."""
+    found: dict[int, dict[str, Any]] = {number: {} for number in designs}
+    assumed = Assumptions.among(options_today(result.options))._asdict()
+    if "failure" in designs[opened].details:
+        for number in _affordable(designs, opened, _seconds_for_parts):
+            found[number]["parts"] = _parts(designs[number], assumed)
+    if result.network.demands:
+        for number in _affordable(designs, opened, _seconds_for_demands):
+            try:
+                found[number]["demands"] = _demands(designs[number], assumed)
+            except InputError as error:  # the search did not need the reliabilities, so nothing has checked them
+                found[number]["demands"] = {"rows": [], "estimated": False, "defaults": [f"Not computed: {error}"]}
+    return found

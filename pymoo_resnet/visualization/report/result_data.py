@@ -1,0 +1,143 @@
+"""All that the report of a result shows, as plain data."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+from pymoo_resnet.analysis import Result
+from pymoo_resnet.kernels.routes.ledger import ROUNDING
+from pymoo_resnet.network import Network
+from pymoo_resnet.problems import Design
+from pymoo_resnet.runs.choosing import fail_rarely
+from pymoo_resnet.runs.wording import bound_text, length_unit, with_units
+from pymoo_resnet.visualization.coastlines import CREDIT
+from pymoo_resnet.visualization.fronts import plotted_measures
+from pymoo_resnet.visualization.ground import Ground, is_sparse
+from pymoo_resnet.visualization.report.catalogue import Catalogue
+from pymoo_resnet.visualization.report.downtime import downtimes
+from pymoo_resnet.visualization.today import todays_network
+
+_MOST_NUMBERS = 2_000_000  # in the catalogue and the designs, which then take up to about 2.5 MB
+_QUESTIONS = {
+    "resilience": "Resilience under cost",
+    "scndp": "Cost and delay (SCNDP)",
+    "paths": "Resilient paths",
+    "masndp": "Protected routes and capacities (MA-SNDP)",
+}
+
+
+def _by_priority(count: int, first: list[int]) -> Iterator[int]:
+    """Some positions `first`, then the ends, and then ever finer halves, so that any start of it is evenly spread."""
+    yield from (*first, 0, count - 1)
+    gaps = deque([(0, count - 1)])
+    while gaps:
+        low, high = gaps.popleft()
+        if high - low > 1:
+            yield (middle := (low + high) // 2)
+            gaps += (low, middle), (middle, high)
+
+
+def _in_full(result: Result, catalogue: Catalogue, first: list[int]) -> dict[int, dict[str, Any]]:
+    """The links and routes of as many designs as fit, by number. The routes of the others are not touched."""
+    entries: dict[int, dict[str, Any]] = {}
+    growth = 0
+    for number in _by_priority(len(result.designs), first):
+        if entries and catalogue.size + growth > _MOST_NUMBERS:
+            break
+        if number not in entries:
+            before = catalogue.size
+            entries[number] = catalogue.add(result.designs[number])
+            growth = catalogue.size - before
+    return entries
+
+
+def _summary(design: Design) -> dict[str, Any]:
+    error = design.details.get("standard_error")
+    return {"values": dict(design.objectives), "failure": design.details.get("failure"), "standardError": error}
+
+
+def _map(ground: Ground) -> dict[str, Any]:
+    network, unplaced = ground.network, len(ground.network.nodes) - ground.n_placed
+    land = [outline.round(2).T.tolist() for outline in ground.land()]
+    remarks = [f"{CREDIT}."] if land else []
+    if unplaced:
+        remarks.append(
+            f"{unplaced} of the {len(network.nodes)} nodes have no coordinates, and are placed by their links."
+        )
+    return {"aspect": ground.aspect, "land": land, "remarks": remarks, "points": ground.points.tolist()}
+
+
+def _demands(network: Network) -> list[list[Any]]:
+    index = network.index
+    return [[index[d.source], [index[name] for name in d.destinations], d.volume] for d in network.demands]
+
+
+def _traffic_rules(design: Design) -> dict[str, Any]:
+    """What `single_failures` reads off a design's details."""
+    return {
+        "packetBits": design.details.get("packet_bits"),
+        "isBidirected": design.details.get("link_model") == "bidirected",
+        "choosesRoutes": "unprotected" in design.details,
+        "rounding": ROUNDING,
+    }
+
+
+def _subtitle(result: Result) -> str:
+    run, network = result.run, result.network
+    parts = [_QUESTIONS.get(result.kind, result.kind), f"{len(network.nodes):,} nodes"]
+    forms = {"algorithm": "{}", "seed": "seed {}", "evaluations": "{:,} evaluations"}
+    parts += [form.format(run[key]) for key, form in forms.items() if run.get(key) is not None]
+    if run.get("interrupted"):
+        parts.append("interrupted")
+    return " · ".join(parts)
+
+
+def _options(result: Result) -> list[list[str]]:
+    given = ((name, value) for name, value in result.options.items() if value not in (None, ()))
+    return [[name, f"{value!s:.200}"] for name, value in given]
+
+
+def _today(result: Result, catalogue: Catalogue) -> dict[str, Any] | None:
+    """Its `number` is its place on the front, if it is one of the designs."""
+    if (today := todays_network(result)) is None:
+        return None
+    if today.design is None:
+        return {"name": today.name, "remark": today.remark}
+    number = next((number for number, design in enumerate(result.designs) if design is today.design), None)
+    return {"name": today.name, "number": number, **_summary(today.design), **catalogue.add(today.design)}
+
+
+def result_data(result: Result, opened: int) -> dict[str, Any]:
+    network, shown, knee = result.network, result.designs[opened], result.position("knee")
+    ground = Ground.under(shown)
+    catalogue = Catalogue(ground)
+    candidates = [catalogue.pair(link.source, link.target) for link in network.links] if is_sparse(network) else []
+    today = _today(result, catalogue)
+    entries = _in_full(result, catalogue, [opened, knee])
+    for number, found in downtimes(result, {n: result.designs[n] for n in entries}, opened).items():
+        entries[number] |= found
+    return {
+        "title": network.name or "Network designs",
+        "subtitle": _subtitle(result),
+        "measures": [m._asdict() for m in with_units(result.measures, result.kind, network, result.options)],
+        "plotted": [measure.name for measure in plotted_measures(result)],
+        "failsRarely": fail_rarely(result.designs),
+        "designs": [{"number": n, **_summary(d), **entries.get(n, {})} for n, d in enumerate(result.designs)],
+        "opened": opened,
+        "knee": knee,
+        "today": today,
+        "bounds": [{**bound, "text": bound_text(bound, result.kind)} for bound in result.bounds],
+        "nodes": [network.label(name) for name in network.index],
+        "groups": list(map(str, catalogue.groups)),
+        "demands": _demands(network),
+        "candidates": candidates,
+        "pairs": catalogue.pairs,
+        "links": catalogue.links,
+        "paths": catalogue.paths,
+        "map": _map(ground),
+        "lengthUnit": length_unit(network),
+        "rules": _traffic_rules(shown),
+        "defaults": list(result.defaults),
+        "options": _options(result),
+        "versions": dict(result.versions),
+    }

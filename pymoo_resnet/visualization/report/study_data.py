@@ -1,0 +1,93 @@
+"""All that the report of a study shows, as plain data."""
+
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pymoo_resnet.analysis import Study
+from pymoo_resnet.kernels.reliability.objective import log_failure
+from pymoo_resnet.problems.objectives import Objective, signs
+from pymoo_resnet.runs.choosing import RARE
+from pymoo_resnet.runs.study.curves import anytime_curve, attained, effort_label, runs_by_algorithm
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_POINTS = 100_000  # of all fronts together
+_MOST_POINTS_A_LINE, _LEAST_POINTS_A_LINE = 500, 10
+
+
+def _thinned(rows: np.ndarray, most: int) -> np.ndarray:
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]
+
+
+def _points(F: np.ndarray, objectives: Sequence[Objective]) -> list[dict[str, Any]]:
+    """Rows of F, in the form of a result's designs."""
+    names = [objective.name for objective in objectives]
+    points: list[dict[str, Any]] = [
+        {"values": dict(zip(names, row, strict=True))} for row in (F * signs(objectives)).tolist()
+    ]
+    if (column := _resilience_column(objectives)) is not None:
+        for point, failure in zip(points, np.exp(log_failure(F[:, column])).tolist(), strict=True):
+            point["failure"] = failure
+    return points
+
+
+def _resilience_column(objectives: Sequence[Objective]) -> int | None:
+    return next((i for i, each in enumerate(objectives) if each.name == "resilience" and each.maximised), None)
+
+
+def _records(table: "pd.DataFrame", problem: str) -> list[dict[str, Any]]:
+    """pandas writes what JSON has no number for as null."""
+    return json.loads(table[table.problem == problem].to_json(orient="records", double_precision=15))
+
+
+def _algorithms(study: Study, problem: str, most: int) -> list[dict[str, Any]]:
+    objectives, scale, algorithms = study.objectives[problem], study.scales[problem], []
+    for name, by_seed in runs_by_algorithm(study, problem).items():
+        runs = list(by_seed.values())
+        levels = attained(runs) if len(objectives) > 1 else {}
+        ends = [objectives[0], objectives[-1]]
+        ranked = sorted(by_seed.items(), key=lambda entry: scale.hypervolume(entry[1].F))
+        algorithms.append(
+            {
+                "name": name,
+                "runs": [{"seed": seed, "points": _points(_thinned(run.F, most), objectives)} for seed, run in ranked],
+                "anytime": _thinned(anytime_curve(study, problem, runs).T, _MOST_POINTS_A_LINE).T.tolist(),
+                "attained": {level: _points(_thinned(F, _MOST_POINTS_A_LINE), ends) for level, F in levels.items()},
+            }
+        )
+    return algorithms
+
+
+def _fails_rarely(study: Study, problem: str) -> bool:
+    column = _resilience_column(study.objectives[problem])
+    return column is not None and bool(study.scales[problem].nadir[column] < RARE - 1)
+
+
+def study_data(study: Study) -> dict[str, Any]:
+    most = int(np.clip(_MOST_POINTS // max(len(study.runs), 1), _LEAST_POINTS_A_LINE, _MOST_POINTS_A_LINE))
+    summary, tests = study.summary(), study.tests()
+    problems = [
+        {
+            "name": name,
+            "measures": [objective._asdict() for objective in objectives],
+            "failsRarely": _fails_rarely(study, name),
+            "algorithms": _algorithms(study, name, most),
+            "isThinned": any(len(run.F) > most for label, run in study.runs.items() if label[0] == name),
+            "summary": _records(summary, name),
+            "tests": _records(tests, name),
+            "defaults": list(study.defaults.get(name, ())),
+        }
+        for name, objectives in study.objectives.items()
+    ]
+    return {
+        "title": "A comparison of algorithms",
+        "subtitle": study.heading(),
+        "effort": effort_label(study),
+        "mostPoints": most,
+        "problems": problems,
+        "failures": [[*label, reason] for label, reason in study.failures.items()],
+    }
