@@ -1,17 +1,24 @@
-"""Draw the README's picture: `python -m benchmarks.picture`."""
+"""Take the README's screenshot of a report, with Chromium: `python -m benchmarks.picture`."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
-from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
 
-from pymoo_resnet.analysis import solve
-from pymoo_resnet.problems import ResilienceUnderCost
-from pymoo_resnet.visualization import plot_design, plot_front
+from pymoo_resnet.cli import main
+
+PICTURE = Path(__file__).parents[1] / "docs" / "report.png"
+WIDTH = 1280
 
 if __name__ == "__main__":
-    result = solve(ResilienceUnderCost("sndlib/germany50"), time=10)
-    figure = Figure(figsize=(13, 6.4), layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=(5, 6))
-    plot_front(result, ax=left)
-    plot_design(result.designs[len(result.designs) // 3], ax=right)
-    figure.savefig(Path(__file__).parents[1] / "docs" / "germany50.png", dpi=90)
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        if status := main(["solve", "resilience", "sndlib/germany50", "--out", folder]):
+            raise SystemExit(status)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": WIDTH, "height": 900}, offline=True)
+        page.goto(Path(folder, "report.html").as_uri())
+        page.wait_for_selector("body[aria-busy=false]")
+        first_row = page.locator("section").first.bounding_box()
+        height = first_row["y"] + first_row["height"] + 8
+        page.screenshot(path=PICTURE, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})

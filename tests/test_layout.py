@@ -24,7 +24,7 @@ def imported_by(layer):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_up_the_layers(layer):
     forbidden = [f"pymoo_resnet.{later}." for later in LAYERS[LAYERS.index(layer) + 1 :]]
-    forbidden += ["matplotlib"] * (layer != "visualization")
+    forbidden += ["matplotlib", "plotly"] * (layer != "visualization")
     forbidden += ["pymoo.", "networkx", "pymoo_resnet.network"] * (layer == "kernels")
     assert [name for name in imported_by(layer) if name.startswith(tuple(forbidden))] == []
 

@@ -43,7 +43,7 @@ def with_units(
 
 
 def _chance_text(failure: float) -> str:
-    return f"{failure:.4g} ({minutes_text(failure * MINUTES_A_YEAR)} minutes a year)"
+    return f"{failure:.4g}, or {minutes_text(failure * MINUTES_A_YEAR)} minutes a year"
 
 
 def bound_text(bound: Mapping[str, Any], kind: str) -> str:

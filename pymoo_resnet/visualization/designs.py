@@ -147,7 +147,7 @@ def plot_design(design: Design, *, ax: Axes | None = None) -> Axes:
     """
     chart = _start(design, ax)
     if is_sparse(design.network):
-        chart.links(_pairs(design.network.links), colors="0.85", linewidths=0.7, zorder=1)
+        chart.links(_pairs(design.network.links), colors="0.78", linewidths=0.7, zorder=1)
     _style_for(design)(chart, design)
     chart.label_nodes()
     return chart.ax

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
 from pymoo_resnet.network.date_line import wrapped
 from pymoo_resnet.visualization.canvas import as_text
@@ -40,6 +41,7 @@ class Map:
     def _draw_globe(self) -> None:
         ax = self.ax
         ax.set(xlabel="longitude (°)", ylabel="latitude (°)")
+        ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 6, 10]))  # which stay round past 180
         ax.xaxis.set_major_formatter(lambda x, _: f"{wrapped(x):g}")
         ax.yaxis.set_major_formatter(lambda y, _: f"{y:g}" if abs(y) <= 90 else "")
         if outlines := self.ground.land():
@@ -55,7 +57,7 @@ class Map:
         """
         drawn = [self.ground.line(a, b) for a, b in pairs]
         for key in ("array", "linewidths"):
-            if np.ndim(style.get(key)):
+            if np.ndim(style.get(key, 0)):
                 style[key] = np.repeat(style[key], [len(pieces) for pieces in drawn])
         segments = np.array([piece for pieces in drawn for piece in pieces]).reshape(-1, 2, 2)
         self._segments.append(segments)

@@ -26,10 +26,11 @@ def _scored(result: Result, options: dict[str, Any], *, builds_all: bool) -> Des
     options = {**options_today(result.options), **_NO_LIMITS, **options}
     problem: SCNDP | ResilienceUnderCost
     if result.kind == "scndp":
-        problem = SCNDP(result.network, **options | {"max_delay": None})
+        options |= {"max_delay": None}
+        problem = SCNDP(result.network, **options)
     else:
-        unlimited = {"budget": None, "max_cost": math.inf, "doubling": False}
-        problem = ResilienceUnderCost(result.network, **options | unlimited)
+        options |= {"budget": None, "max_cost": math.inf, "doubling": False}
+        problem = ResilienceUnderCost(result.network, **options)
     return problem.decode(np.full(problem.n_var, int(builds_all)))
 
 

@@ -1,5 +1,6 @@
 """The command line, as users meet it."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from pymoo_resnet.cli import main
 from pymoo_resnet.network import save_network
 
 SAMPLES = Path(__file__).parents[2] / "problems"
+STORED = Path(__file__).parents[1] / "stored" / "format-1"
 LACKING = {
     "resilience": "--link-reliability 0.9",
     "scndp": "--all-pairs 1 --link-types 100000:5:1,20000:2:0.5",
@@ -35,7 +37,9 @@ def command(capsys):
 def test_solve_writes_everything_for_each_sample_and_check_accepts_it(kind, command, tmp_path):
     status, output = command(f"solve {kind} --evals 2000 --bound 1 --out", tmp_path, SAMPLES / kind / "sample")
     assert status == 0 and "Searching" in output and "No design has" in output
-    assert {"result.json", "front.csv", "front.png", "design.png"} <= {path.name for path in tmp_path.iterdir()}
+    assert {"result.json", "front.csv", "front.png", "design.png", "report.html"} <= {
+        path.name for path in tmp_path.iterdir()
+    }
     assert (tmp_path / "design.png").read_bytes().startswith(b"\x89PNG") and load_result(tmp_path).bounds
     assert command("check", tmp_path / "result.json")[0] == 0
 
@@ -78,9 +82,15 @@ def test_each_problem_runs_from_each_format_with_flags_for_what_it_lacks(kind, c
         ("solve masndp masndp/polska --backup shared --bound 5", "do not cover"),
         ("solve paths sndlib/polsk", "Did you mean sndlib/polska"),
         ("compare paths/grosan13 --evals 5", "not PROBLEM:NETWORK"),
+        ("report paths.json --design 999", "there is no design 999"),
+        ("report paths.json --design best", 'by its number or as "knee"'),
+        ("report study --design 0", "--design is for a result"),
+        ("report .", "holds no result.json and no study.json"),
+        ("report absent.json", "absent.json"),
     ],
 )
-def test_bad_input_exits_2_and_leaves_the_output_alone(line, message, command, tmp_path):
+def test_bad_input_exits_2_and_leaves_the_output_alone(line, message, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(STORED)
     (tmp_path / "result.json").write_text("earlier")
     status, output = command(f"{line} --out", tmp_path)
     assert status == 2 and message in output
@@ -97,7 +107,7 @@ def test_names_that_look_like_mathematics_are_drawn(command, tmp_path):
 def test_check_reports_on_a_network_and_fails_a_wrong_result(command, tmp_path):
     status, output = command("check sndlib/abilene")
     assert status == 0 and "Bridges: ATLAM5-ATLAng" in output and "cannot be protected: 22" in output
-    data = json.loads((SAMPLES.parent / "tests/stored/format-1/paths.json").read_text())
+    data = json.loads((STORED / "paths.json").read_text())
     data["designs"][0]["objectives"]["cost"] += 1
     (tmp_path / "result.json").write_text(json.dumps(data))
     assert command("check", tmp_path)[0] == 1
@@ -112,6 +122,21 @@ def test_compare_writes_tables_and_pictures(command, tmp_path):
     assert {"summary.csv", "summary.tex", "tests.csv", "anytime-1.png", "attainment-2.png"} <= {
         p.name for p in tmp_path.iterdir()
     }
+    assert command("report", tmp_path, "--out", tmp_path / "again")[0] == 0
+    assert (tmp_path / "again" / "report.html").read_bytes() == (tmp_path / "report.html").read_bytes()
+
+
+@pytest.mark.parametrize("kind", LACKING)
+def test_report_hands_a_design_on(kind, command, tmp_path):
+    result = load_result(STORED / f"{kind}.json")
+    design, stem = result.knee(), f"design-{result.position('knee')}"
+    assert command("report --design knee --out", tmp_path, STORED / f"{kind}.json")[0] == 0
+    assert (tmp_path / f"{stem}.png").read_bytes().startswith(b"\x89PNG") and (tmp_path / "report.html").exists()
+    for suffix in (".json", ".geojson", ".graphml", ".xlsx"):
+        assert load_network(tmp_path / (stem + suffix)) == design.to_network()
+    with (tmp_path / f"{stem}-build.csv").open(encoding="utf-8-sig") as file:
+        costs = [float(row["cost"]) for row in csv.DictReader(file)]
+    assert len(costs) == len(design.links) and sum(costs) == pytest.approx(design.objectives[result.measures[0].name])
 
 
 @pytest.mark.parametrize("case", ["resilience-konak20", "scndp-10", "paths-grosan13", "masndp-polska12"])

@@ -68,12 +68,13 @@ def test_a_signal_stops_the_bound_long_before_its_limit(name, tmp_path):
 
 @posix_only
 def test_a_killed_search_leaves_a_recent_front_and_no_old_picture(tmp_path):
-    (tmp_path / "front.png").write_text("of an earlier run")
+    for name in ("front.png", "report.html"):
+        (tmp_path / name).write_text("of an earlier run")
     with running(tmp_path, "--time", "200", until="%") as process:
         while process.poll() is None and not (tmp_path / "result.json").exists():
             time.sleep(0.05)
     assert_valid(tmp_path)
-    assert not (tmp_path / "front.png").exists()
+    assert not (tmp_path / "front.png").exists() and not (tmp_path / "report.html").exists()
 
 
 @pytest.mark.parametrize("obstacle", ["file", "folder", "long name"])

@@ -6,8 +6,9 @@ from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
+import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from pymoo_resnet import Demand, InputError, Link, LinkType, Network, Node, load_network
@@ -18,6 +19,7 @@ from pymoo_resnet.network.graphs import from_node_link, to_node_link
 AWKWARD = [
     *("007", "7", 7, -7, "-7", "'7", 7.5, (1, ("a", 2)), "", " a", "a", "NA", "Łódź", "a\r\nb", "\x00"),
     *("=1+1", "'=1", "@a", "+a", "-a", '"q"', "a,b", "a|b", "[1]", "json:7", "<&>", "#a", "name", "\ud800"),
+    *("_x0041_", "''=1", "true"),
 ]
 TEXTS = st.sampled_from([name for name in AWKWARD if isinstance(name, str)]) | st.text(max_size=4)
 NAMES = st.sampled_from(AWKWARD) | TEXTS
@@ -51,8 +53,14 @@ def networks(draw):
 @given(network=networks())
 def test_export_then_load_gives_the_same_network(network, tmp_path):
     assert from_node_link(json.loads(json.dumps(to_node_link(network), allow_nan=False))) == network
-    for name in ("n.json", "n.graphml", "folder"):
+    for name in ("n.json", "n.geojson", "n.graphml", "folder"):
         assert load_network(save_network(network, tmp_path / name)) == network
+
+
+@given(network=networks())
+@settings(max_examples=10, phases=[Phase.generate])  # each is read by a process of its own, so shrinking is slow
+def test_a_workbook_gives_the_same_network(network, tmp_path):
+    assert load_network(save_network(network, tmp_path / "n.xlsx")) == network
 
 
 @given(network=networks())
@@ -64,7 +72,7 @@ def test_one_table_holds_sites_or_links(network, tmp_path):
         assert load_network(save_network(each, tmp_path / "n.csv")) == each
 
 
-@pytest.mark.parametrize("name", ["n.json", "n.graphml", "n.csv", "folder"])
+@pytest.mark.parametrize("name", ["n.json", "n.geojson", "n.graphml", "n.xlsx", "n.csv", "folder"])
 def test_awkward_names_read_back_unchanged(name, tmp_path):
     links = [Link(a, b, risk_groups=(b,)) for a, b in nx.utils.pairwise(AWKWARD)]
     network = Network(map(Node, AWKWARD), links)
@@ -87,7 +95,7 @@ def design():
     return SimpleNamespace(to_network=lambda: network, to_networkx=lambda: graph)
 
 
-@pytest.mark.parametrize("name", ["d.json", "d.graphml", "folder"])
+@pytest.mark.parametrize("name", ["d.json", "d.geojson", "d.graphml", "d.xlsx", "folder"])
 def test_a_design_loads_as_its_network(name, design, tmp_path):
     assert load_network(save_network(design, tmp_path / name)) == design.to_network()
 
@@ -110,10 +118,42 @@ def test_a_designs_folder_has_loads_and_routes(design, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("d.csv", "would lose the demands and the routes"), ("d.xlsx", "suffix must be")]
+    ("name", "message"), [("d.csv", "would lose the demands and the routes"), ("d.pdf", "suffix must be")]
 )
 def test_a_refused_export_leaves_the_old_file(name, message, design, tmp_path):
     (tmp_path / name).write_text("old")
     with pytest.raises(InputError, match=message):
         save_network(design, tmp_path / name)
     assert (tmp_path / name).read_text() == "old"
+
+
+def test_another_reader_finds_text_and_numbers_in_a_workbook_and_no_formula(design, tmp_path):
+    book = openpyxl.load_workbook(save_network(design, tmp_path / "d.xlsx"))
+    assert list(book["links"].values)[1] == ("a", "=b", 10, 4, 99.5, 0.4)
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    assert book["links"]["B2"].quotePrefix and list(book["routes"].values)[1] == (1, "a|=b")
+
+
+def test_a_cell_that_a_workbook_would_cut_short_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"the sheet nodes would pass .* 32,767 characters"):
+        save_network(Network([Node("n" * 40_000)]), tmp_path / "n.xlsx")
+
+
+def test_geojson_is_cut_at_the_date_line_and_is_read_without_our_own_member(tmp_path):
+    nodes = [Node("Suva", pos=(170, 0)), Node("Apia", pos=(190, 10))]
+    network = Network(nodes, [Link("Suva", "Apia", length=2500)], coordinates="geographic")
+    path = save_network(network, tmp_path / "n.geojson")
+    assert load_network(path) == network
+    data = json.loads(path.read_text())
+    assert data["features"][2]["geometry"]["coordinates"] == [[[170, 0], [180, 5]], [[-180, 5], [-170, 10]]]
+    del data["pymoo_resnet"]  # as a GIS drops it
+    path.write_text(json.dumps(data))
+    assert load_network(path).links == network.links
+
+
+def test_planar_geojson_does_not_pass_for_degrees(tmp_path):
+    path = save_network(
+        Network([Node("a", pos=(0, 0)), Node("b", pos=(3, 4))], [Link("a", "b")]), tmp_path / "n.geojson"
+    )
+    path.write_text(path.read_text().replace("pymoo_resnet", "other"))
+    assert load_network(path).links[0].length == 5

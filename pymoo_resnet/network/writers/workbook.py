@@ -1,9 +1,10 @@
 """Workbooks in xlsx (ECMA-376), in which text is never a formula and a number keeps all its digits."""
 
 import io
+import json
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -52,6 +53,14 @@ def _cell(value: Any, place: str, text_style: int) -> str:
     return f'<c r="{place}" s="{text_style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 
+def _unlike_a_remark(row: Sequence[Any]) -> Sequence[Any]:
+    """Reading skips a row whose only cell starts as a remark does, so such a name is written in its exact form."""
+    first, *others = row
+    if str(first).startswith(("#", "```")) and all(cell is None for cell in others):
+        return [f"json:{json.dumps(first)}", *others]
+    return row
+
+
 def _sheet(rows: Rows, where: str) -> str:
     longest = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     if len(rows) > _MOST_ROWS or max(longest) > _MOST_CHARACTERS:
@@ -64,7 +73,7 @@ def _sheet(rows: Rows, where: str) -> str:
         for n, size in enumerate(longest, start=1)
     )
     lines = []
-    for line, row in enumerate(rows, start=1):
+    for line, row in enumerate(map(_unlike_a_remark, rows), start=1):
         style = _HEADER_STYLE if line == 1 else _TEXT_STYLE
         cells = (_cell(value, f"{_column_name(i)}{line}", style) for i, value in enumerate(row) if value is not None)
         lines.append(f'<row r="{line}">{"".join(cells)}</row>')

@@ -11,7 +11,7 @@ from pymoo_resnet.visualization.ground import Ground
 
 _identity = operator.attrgetter("source", "target", "existing", "cost", "capacity")
 _NUMBERS_A_LINK = 12  # what a new entry adds to the file, in units of one node of a path
-_NUMBERS_A_LOAD = 3
+_NUMBERS_A_LOAD, _NUMBERS_A_PATH = 3, 3
 
 
 class Catalogue:
@@ -58,9 +58,17 @@ class Catalogue:
             parts = joint.every_circuit()
             circuits = len(parts)
             groups = [g for g in joint.risk_groups if has_routes or all(g in part.risk_groups for part in parts)]
-        entry = {"pair": self.pair(link.source, link.target), "existing": link.existing, "doubles": bool(doubled)}
-        entry |= {"cost": link.cost, "capacity": link.capacity, "circuits": circuits}
-        self.links.append(entry | {"groups": [self._group_numbers[group] for group in groups]})
+        self.links.append(
+            {
+                "pair": self.pair(link.source, link.target),
+                "existing": link.existing,
+                "doubles": bool(doubled),
+                "cost": link.cost,
+                "capacity": link.capacity,
+                "circuits": circuits,
+                "groups": [self._group_numbers[group] for group in groups],
+            }
+        )
         self._link_numbers[_identity(link)] = len(self.links) - 1
         self.size += _NUMBERS_A_LINK
         return len(self.links) - 1
@@ -71,7 +79,7 @@ class Catalogue:
             if path is not None and path not in numbers:
                 numbers[path] = len(self.paths)
                 self.paths.append(list(map(node_number, path)))
-                self.size += len(path)
+                self.size += len(path) + _NUMBERS_A_PATH
         self.size += len(paths)
         return [numbers[path] for path in paths]
 

@@ -3,13 +3,13 @@
 The work is estimated from a design's size and is not timed, so a result always gives the same report.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pymoo_resnet.analysis import Result, availability, importance
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.problems import Design
-from pymoo_resnet.problems.failure_model import Assumptions
+from pymoo_resnet.problems.failure_model import Assumptions, failure_model
 from pymoo_resnet.released import options_today
 
 _SHOWN = 10
@@ -60,13 +60,22 @@ def _parts(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _new_defaults(design: Design, noted: Sequence[str], assumed: dict[str, Any]) -> Sequence[str]:
+    """What the availabilities assume beyond the result's own defaults."""
+    if "failure" in design.details:
+        return ()
+    if "assumed" in design.details:  # the design fills those in itself, so `availability` had none to note
+        return failure_model(design.network, Assumptions(**assumed)).notes
+    return noted
+
+
 def _demands(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
     table = availability(design, **{k: v for k, v in assumed.items() if k not in ("all_terminal", "terminals")})
     worst = sorted(range(len(table)), key=lambda position: -table[position].unavailability)[:_SHOWN]
     return {
         "rows": [[position, table[position].unavailability] for position in worst],
         "estimated": any(table[position].method != "exact" for position in worst),
-        "defaults": list(table.defaults),
+        "defaults": list(_new_defaults(design, table.defaults, assumed)),
     }
 
 

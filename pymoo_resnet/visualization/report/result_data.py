@@ -17,7 +17,7 @@ from pymoo_resnet.visualization.report.catalogue import Catalogue
 from pymoo_resnet.visualization.report.downtime import downtimes
 from pymoo_resnet.visualization.today import todays_network
 
-_MOST_NUMBERS = 2_000_000  # in the catalogue and the designs, which then take up to about 2.5 MB
+_MOST_NUMBERS = 2_800_000  # in the catalogue and the designs; each takes about a byte of the file
 _QUESTIONS = {
     "resilience": "Resilience under cost",
     "scndp": "Cost and delay (SCNDP)",
@@ -107,7 +107,7 @@ def _today(result: Result, catalogue: Catalogue) -> dict[str, Any] | None:
     return {"name": today.name, "number": number, **_summary(today.design), **catalogue.add(today.design)}
 
 
-def result_data(result: Result, opened: int) -> dict[str, Any]:
+def describe_result(result: Result, opened: int) -> dict[str, Any]:
     network, shown, knee = result.network, result.designs[opened], result.position("knee")
     ground = Ground.under(shown)
     catalogue = Catalogue(ground)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymoo_resnet.analysis import Study
+from pymoo_resnet.errors import listing
 from pymoo_resnet.kernels.reliability.objective import log_failure
 from pymoo_resnet.problems.objectives import Objective, signs
 from pymoo_resnet.runs.choosing import RARE
@@ -67,7 +68,18 @@ def _fails_rarely(study: Study, problem: str) -> bool:
     return column is not None and bool(study.scales[problem].nadir[column] < RARE - 1)
 
 
-def study_data(study: Study) -> dict[str, Any]:
+def _failures(study: Study) -> list[dict[str, str]]:
+    """The seeds that failed alike share a row."""
+    seeds: dict[tuple[str, str, str], list[int]] = {}
+    for (problem, algorithm, seed), reason in study.failures.items():
+        seeds.setdefault((problem, algorithm, reason), []).append(seed)
+    return [
+        {"problem": problem, "algorithm": algorithm, "seeds": listing(failed, 30), "reason": reason}
+        for (problem, algorithm, reason), failed in seeds.items()
+    ]
+
+
+def describe_study(study: Study) -> dict[str, Any]:
     most = int(np.clip(_MOST_POINTS // max(len(study.runs), 1), _LEAST_POINTS_A_LINE, _MOST_POINTS_A_LINE))
     summary, tests = study.summary(), study.tests()
     problems = [
@@ -89,5 +101,5 @@ def study_data(study: Study) -> dict[str, Any]:
         "effort": effort_label(study),
         "mostPoints": most,
         "problems": problems,
-        "failures": [[*label, reason] for label, reason in study.failures.items()],
+        "failures": _failures(study),
     }

@@ -3,7 +3,7 @@
 import { data } from "./data.js";
 import { pairName } from "./design.js";
 import { fill, remark, table } from "./dom.js";
-import { counted, downtime, percent, precise, signed } from "./format.js";
+import { counted, downtime, percent, plain, precise, signed } from "./format.js";
 import { designName } from "./front.js";
 
 function isFree(link) {
@@ -23,9 +23,9 @@ export function showBuildList(design) {
   const columns = [
     { title: "action", cell: actionFor, total: "total" },
     { title: "link", cell: (link) => pairName(link.pair), total: counted(paid.length, "link") },
-    { title: data.lengthUnit, cell: (link) => data.pairs[link.pair].length, format: precise },
+    { title: data.lengthUnit, cell: (link) => data.pairs[link.pair].length, format: plain },
     { title: hasPackets ? "capacity (bit/s)" : "capacity", cell: (link) => link.capacity, format: precise },
-    { title: hasPackets ? "load (packets/s)" : "load", cell: (link) => link.load, format: precise },
+    { title: hasPackets ? "load (packets/s)" : "load", cell: (link) => link.load, format: plain },
     { title: "utilisation", cell: (link) => link.utilisation, format: percent },
     { title: "cost", cell: (link) => link.cost, format: precise, total },
   ];

@@ -25,7 +25,7 @@ function carry(design, loads, path, volume) {
   }
 }
 
-/** The loads while nothing has failed, and the demands whose working paths cross each pair. */
+/** The loads while nothing has failed, the demands whose working paths cross each pair, and each backup's pairs. */
 function usualTraffic(design) {
   if (!design.traffic) {
     const loads = new Float64Array(2 * data.pairs.length);
@@ -35,7 +35,8 @@ function usualTraffic(design) {
       carry(design, loads, path, volumeOf(demand));
       for (const pair of design.pairsOn(path)) users.get(pair).push(demand);
     }
-    design.traffic = { loads, users };
+    const backups = design.stored.backup?.map((path) => path != null && design.pairsOn(data.paths[path])) ?? [];
+    design.traffic = { loads, users, backups };
   }
   return design.traffic;
 }
@@ -50,10 +51,10 @@ function survivalTest(design, down) {
     const piece = pieceOfEachNode(design, down);
     return (demand) => piece[data.demands[demand][0]] === piece[data.demands[demand][1][0]];
   }
-  return (demand) => {
-    const backup = design.path(demand, "backup");
-    return backup && !design.pairsOn(backup).some((pair) => down.has(pair));
-  };
+  const { backups } = usualTraffic(design);
+  const isDown = new Uint8Array(data.pairs.length);
+  for (const pair of down) isDown[pair] = 1;
+  return (demand) => backups[demand] && !backups[demand].some((pair) => isDown[pair]);
 }
 
 /** The nodes that are cut off, or the demands that are `lost`, `rerouted`, or `ended` with their own node. */
@@ -63,7 +64,9 @@ export function harmOf(design, part) {
   if (!design.hasRoutes) return { ...harm, cutOff: cutOffNodes(design, part, down) };
   const { users } = usualTraffic(design);
   const survives = survivalTest(design, down);
-  for (const demand of Int32Array.from(new Set(part.down.flatMap((pair) => users.get(pair)))).sort()) {
+  const isHit = new Uint8Array(data.demands.length);
+  for (const pair of down) for (const demand of users.get(pair)) isHit[demand] = 1;
+  for (let demand = isHit.indexOf(1); demand >= 0; demand = isHit.indexOf(1, demand + 1)) {
     if (needsNode(demand, part.node)) harm.ended.push(demand);
     else (survives(demand) ? harm.rerouted : harm.lost).push(demand);
   }

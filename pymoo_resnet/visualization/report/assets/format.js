@@ -3,15 +3,16 @@
 export const MINUTES_A_YEAR = 525600;
 
 function withFigures(figures) {
-  const plain = new Intl.NumberFormat("en", { maximumSignificantDigits: figures });
+  const short = new Intl.NumberFormat("en", { maximumSignificantDigits: figures });
   const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
   return (value) => {
     if (value && Math.abs(value) < 1e-4) return Number(value.toPrecision(figures)).toExponential();
-    return (Math.abs(value) >= 10 ** figures ? whole : plain).format(value);
+    return (Math.abs(value) >= 10 ** figures ? whole : short).format(value);
   };
 }
 
 export const precise = withFigures(7);
+export const plain = withFigures(5);
 export const rough = withFigures(3);
 
 export function signed(difference, format = precise) {

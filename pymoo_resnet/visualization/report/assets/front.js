@@ -1,16 +1,12 @@
 // The front: two objectives as a line of points, a third as their colour, and any other number as parallel axes.
 
 import { data } from "./data.js";
+import { plain } from "./format.js";
 import { axesOf, readingLines, Scale } from "./measures.js";
 import { BLUE, draw, GREY, hoverLines, INK, literal, ORANGE, VERMILION } from "./plot.js";
 
 export const TODAY = "today";
 const MANY_DESIGNS = 80;
-const BOUND_STYLE = {
-  name: "proven bound",
-  legendgroup: "bound",
-  line: { color: VERMILION, dash: "dash", width: 1.5 },
-};
 
 const todays = data.today?.values ? [data.today] : [];
 const scales = data.plotted.map((name) => {
@@ -18,6 +14,9 @@ const scales = data.plotted.map((name) => {
   return new Scale(measure, [...data.designs, ...todays], data.failsRarely);
 });
 const isParallel = scales.length < 2 || scales.length > 3;
+
+const bounds = placedBounds();
+for (const bound of isParallel ? [] : bounds) scales[bound.axis].reach(bound.place);
 
 export function designName(stored) {
   if (stored.number == null) return stored.name[0].toUpperCase() + stored.name.slice(1);
@@ -64,51 +63,67 @@ function designsMarker(designs) {
   return { ...marker, color, colorscale: "Cividis", colorbar, line: { color: INK, width: 0.5 } };
 }
 
-/** Bounds on the chance of failure. Each holds up to its budget, so together they make a staircase. */
-function failureBoundTrace(bounds, [x, y]) {
-  const steps = bounds.map((bound) => [bound.budget ?? x.high, y.ofFailure(bound.lower), hoverLines([bound.text])]);
-  steps.sort((a, b) => a[0] - b[0]);
-  steps.unshift([Math.min(x.low, steps[0][0]), ...steps[0].slice(1)]);
-  const [xs, ys, hovertext] = [0, 1, 2].map((column) => steps.map((step) => step[column]));
-  const marker = { symbol: "triangle-down", color: VERMILION, size: steps.map((_, i) => (i ? 9 : 0)) };
-  const line = { ...BOUND_STYLE.line, shape: "vh" };
-  return { ...BOUND_STYLE, x: xs, y: ys, hovertext, hoverinfo: "text", mode: "lines+markers", marker, line };
+/** The bounds that can be drawn, each with its `axis` and its `place` there. */
+function placedBounds() {
+  return data.bounds.flatMap((bound) => {
+    const isOnFailure = bound.objective === "failure";
+    const axis = data.plotted.indexOf(isOnFailure ? "resilience" : bound.objective);
+    if (bound.lower == null || axis < 0 || (!isParallel && axis > 1)) return [];
+    const place = isOnFailure ? scales[axis].ofFailure(bound.lower) : bound.lower;
+    const isOnScale = Number.isFinite(place) && !(scales[axis].isLog && place <= 0);
+    return isOnScale ? [{ ...bound, axis, place }] : [];
+  });
 }
 
-function boundTrace(bound, axis) {
-  const common = { ...BOUND_STYLE, hovertext: hoverLines([bound.text]), hoverinfo: "text" };
-  if (isParallel) {
-    const place = bound.objective === "failure" ? scales[axis].ofFailure(bound.lower) : bound.lower;
-    const marker = { symbol: "triangle-up", color: VERMILION, size: 10 };
-    return { ...common, x: [axis], y: [heightOn(scales[axis], place)], mode: "markers", marker };
-  }
-  const [along, across] = [
-    [scales[1 - axis].low, scales[1 - axis].high],
-    [bound.lower, bound.lower],
-  ];
-  const marker = { symbol: axis ? "triangle-up" : "triangle-right", color: VERMILION, size: 7 };
-  return { ...common, x: axis ? along : across, y: axis ? across : along, mode: "lines+markers", marker };
+/** A dashed line through `points` of x, y and a bound, with arrows towards the designs that are possible. */
+function boundTrace(points, symbol) {
+  return {
+    x: points.map(([x]) => x),
+    y: points.map(([, y]) => y),
+    hovertext: points.map(([, , bound]) => hoverLines(bound.text.split("; "))),
+    ...{ name: "proven bound", legendgroup: "bound", hoverinfo: "text", mode: "lines+markers" },
+    line: { color: VERMILION, dash: "dash", width: 1.5, shape: "vh" },
+    marker: { symbol, color: VERMILION, size: 9 },
+  };
+}
+
+/** Each bound on the chance of failure holds up to its budget, so together they make a staircase. */
+function staircase(bounds) {
+  const steps = bounds.map((bound) => [bound.budget ?? scales[0].high, bound.place, bound]);
+  steps.sort((a, b) => a[0] - b[0]);
+  const [budget, ...rest] = steps[0];
+  return boundTrace([[Math.min(scales[0].low, budget), ...rest], ...steps], "triangle-down");
+}
+
+function straightBound(bound) {
+  const { axis, place } = bound;
+  if (isParallel) return boundTrace([[axis, heightOn(scales[axis], place), bound]], "triangle-up");
+  const ends = [scales[1 - axis].low, scales[1 - axis].high];
+  const points = ends.map((along) => (axis ? [along, place, bound] : [place, along, bound]));
+  return boundTrace(points, axis ? "triangle-up" : "triangle-right");
 }
 
 function boundTraces() {
-  const [traces, onFailure] = [[], []];
-  for (const bound of data.bounds.filter((each) => each.lower != null)) {
-    const isOnFailure = bound.objective === "failure";
-    const axis = data.plotted.indexOf(isOnFailure ? "resilience" : bound.objective);
-    if (axis < 0 || (!isParallel && axis > 1) || (isOnFailure && !bound.lower)) continue;
-    if (isOnFailure && !isParallel) onFailure.push(bound);
-    else traces.push(boundTrace(bound, axis));
-  }
-  if (onFailure.length) traces.push(failureBoundTrace(onFailure, scales));
+  const steps = isParallel ? [] : bounds.filter((bound) => bound.objective === "failure");
+  const traces = bounds.filter((bound) => !steps.includes(bound)).map(straightBound);
+  if (steps.length) traces.push(staircase(steps));
   return traces.map((trace, i) => ({ ...trace, showlegend: i === 0 }));
 }
 
+/** The values at the two ends of a parallel axis. */
+function endValues(scale, x) {
+  return [scale.low, scale.high].map((place) => {
+    const y = heightOn(scale, place);
+    return { x, y, text: plain(place), yshift: y ? 18 : -18, showarrow: false, bgcolor: "white" };
+  });
+}
+
 function parallelAxes() {
-  const ticktext = scales.map((scale) => literal(scale.measure.name));
+  const ticktext = scales.map((scale) => literal(scale.measure.name) + (scale.inNines ? " (nines)" : ""));
   const range = [-0.3, scales.length - 0.7];
   const xaxis = { tickvals: [...scales.keys()], ticktext, range, gridcolor: GREY, zeroline: false, automargin: true };
   const yaxis = { tickvals: [0, 1], ticktext: ["best", "worst"], zeroline: false, automargin: true };
-  return { layout: { xaxis, yaxis }, traces: [] };
+  return { layout: { xaxis, yaxis, annotations: scales.flatMap(endValues) }, traces: [] };
 }
 
 function fixedTraces() {
@@ -117,7 +132,7 @@ function fixedTraces() {
   const star = { symbol: "star", size: 16, color: ORANGE, line: { color: INK, width: 1 } };
   return [
     ...boundTraces(),
-    designTrace(leftOut, { name: "values only", marker: { size: 5, color: GREY, symbol: "x-thin-open" }, ...faint }),
+    designTrace(leftOut, { name: "values only", marker: { size: 5, color: GREY, symbol: "x" }, ...faint }),
     designTrace(inFull, { name: "designs", uid: "designs", marker: designsMarker(inFull), ...faint }),
     designTrace(todays, { name: data.today?.name, marker: star, line: { color: ORANGE, dash: "dot" } }),
   ];

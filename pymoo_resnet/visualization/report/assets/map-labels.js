@@ -5,7 +5,7 @@ import { literal } from "./plot.js";
 
 const MOST_IN_VIEW = 150;
 const LONGEST_LABEL = 24;
-const LABEL_SIZE = 11;
+export const LABEL_SIZE = 11;
 const LABEL_GAP = 6;
 const SIDES = { "top center": [0, 1], "bottom center": [0, -1], "middle right": [1, 0], "middle left": [-1, 0] };
 
@@ -19,13 +19,18 @@ function overlap(a, b) {
   return Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
 }
 
+/** Plotly takes two drawings to bring back a text that was empty, so a hidden name is a space. */
+export function noLabels() {
+  return { text: data.nodes.map(() => " "), textposition: data.nodes.map(() => "top center") };
+}
+
 /** The `text` and `textposition` of each node, for a view of these ranges that is `width` pixels wide. */
 export function nodeLabels([left, right], [bottom, top], width) {
   const pixels = width / (right - left);
   const inView = data.map.points
     .map(([x, y], node) => ({ node, x: (x - left) * pixels, y: (y - bottom) * pixels * data.map.aspect }))
     .filter(({ node, x, y }) => x >= 0 && x <= width && y >= 0 && data.map.points[node][1] <= top);
-  const labels = { text: data.nodes.map(() => ""), textposition: data.nodes.map(() => "top center") };
+  const labels = noLabels();
   if (inView.length > MOST_IN_VIEW) return labels;
   const taken = inView.map(({ x, y }) => ({ x, y, halfWidth: 3, halfHeight: 3 }));
   for (const { node, x, y } of inView) {
@@ -46,5 +51,3 @@ export function nodeLabels([left, right], [bottom, top], width) {
   }
   return labels;
 }
-
-export const LABEL_FONT = { size: LABEL_SIZE, shadow: "0 0 2px white, 0 0 2px white, 0 0 2px white" };

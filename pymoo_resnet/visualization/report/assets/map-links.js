@@ -8,6 +8,8 @@ import { BLUE, GREY, hoverLines, SKY } from "./plot.js";
 // From light to dark, so that their order needs no sense of colour.
 const UTILISATION_COLOURS = ["#e3b505", "#ef7e50", "#c5407e", "#7e03a8", "#0d0887"];
 const WIDTHS = [1, 2, 3.5, 5.5];
+const MANY_KEPT = 100;
+const MOST_RINGS = 20;
 const MANY_LINKS = 250; // which are drawn thinner, and can be clicked only at their middles
 
 export function lineTrace(pairs, line, style = {}) {
@@ -32,11 +34,20 @@ function pairsOf(links) {
   return links.map((link) => link.pair);
 }
 
+/** In a large network, a few short new links would be hard to find without a ring round each. */
+function ringTrace(links) {
+  const middles = links.flatMap((link) => pointsAlong(link.pair, 0.5));
+  const [x, y] = [0, 1].map((axis) => middles.map((middle) => middle[axis]));
+  const marker = { symbol: "circle-open", size: 24, color: BLUE, line: { width: 2 } };
+  return { x, y, marker, mode: "markers", hoverinfo: "skip", showlegend: false };
+}
+
 function topologyTraces(links, thinning) {
   const [kept, added] = [true, false].map((existing) => links.filter((link) => link.existing === existing));
   return [
     lineTrace(pairsOf(kept), { color: GREY, width: 1.6 * thinning }, { name: "existing" }),
     lineTrace(pairsOf(added), { color: BLUE, width: kept.length ? 4 : 2.5 * thinning }, { name: "new" }),
+    ringTrace(kept.length > MANY_KEPT && added.length <= MOST_RINGS ? added : []),
   ];
 }
 

@@ -2,7 +2,7 @@
 
 import { data } from "./data.js";
 import { byId } from "./dom.js";
-import { LABEL_FONT, nodeLabels } from "./map-labels.js";
+import { LABEL_SIZE, nodeLabels, noLabels } from "./map-labels.js";
 import { lineTrace, linkHandles, linkTraces, pointsAlong } from "./map-links.js";
 import { BLUE, draw, GREEN, INK, literal, ORANGE, VERMILION } from "./plot.js";
 
@@ -27,7 +27,7 @@ function wholeRange(axis) {
 }
 
 const wholeRanges = [0, 1].map(wholeRange);
-let shownLabels = {};
+let shownLabels = noLabels();
 
 function markerTrace(points, marker, style = {}) {
   const [x, y] = [0, 1].map((axis) => points.map((point) => point[axis]));
@@ -49,7 +49,7 @@ function nodeTrace() {
     hovertext: data.nodes.map(literal),
     customdata: data.nodes.map((_, n) => `node ${n}`),
   };
-  const labels = { mode: "markers+text", textfont: LABEL_FONT, ...shownLabels };
+  const labels = { mode: "markers+text", textfont: { size: LABEL_SIZE }, ...shownLabels };
   return markerTrace(data.map.points, marker, { uid: "nodes", ...pointer, ...labels });
 }
 
@@ -71,11 +71,11 @@ function harmLayers(design, harm) {
     part.kind === "node" ? placesOf([part.node]) : middlesOf(part.kind === "link" ? [part.pair] : part.down);
   const lostEnds = harm.lost.flatMap((demand) => [data.demands[demand][0], data.demands[demand][1][0]]);
   const detours = new Set(harm.detours.flatMap((path) => design.pairsOn(path)));
-  const outlined = { size: 13, line: { color: INK, width: 1 } };
+  const outlined = { size: 1.5 * NODE_SIZE + 1, line: { color: INK, width: 1 } };
   const diamond = { ...outlined, symbol: "diamond", color: VERMILION };
   return {
     lines: [
-      lineTrace(detours, { color: GREEN, width: 3 }, { name: "carries rerouted demands" }),
+      lineTrace(detours, { color: GREEN, width: NODE_SIZE / 3 + 0.5 }, { name: "carries rerouted demands" }),
       lineTrace(harm.overloaded, { color: ORANGE, width: 6 }),
       lineTrace(part.down, { color: VERMILION, width: 3.5, dash: "3px,3px" }),
     ],
@@ -87,7 +87,11 @@ function harmLayers(design, harm) {
       ),
       markerTrace(placesOf(harm.cutOff), diamond, { name: "cut off" }),
       markerTrace(placesOf(lostEnds), diamond, { name: "end of a lost demand" }),
-      markerTrace(failed, { ...outlined, size: 16, symbol: "x", color: VERMILION }, { name: "failed" }),
+      markerTrace(
+        failed,
+        { size: 17, symbol: "x", color: INK, line: { color: "white", width: 1.5 } },
+        { name: "failed" },
+      ),
     ],
   };
 }
@@ -106,7 +110,7 @@ export async function drawMap(design, { demand, harm }) {
   let [layers, links] = [{ lines: [], marks: [] }, linkTraces(design)];
   if (harm || demand != null) {
     layers = harm ? harmLayers(design, harm) : demandLayers(design, demand);
-    links = links.map((trace) => ({ ...trace, opacity: 0.35, showlegend: false }));
+    links = links.map((trace) => ({ ...trace, opacity: design.hasRoutes ? 0.35 : 0.8, showlegend: false }));
   }
   const unused = data.candidates.filter((pair) => !design.joints.has(pair));
   const traces = [
@@ -136,7 +140,8 @@ export async function drawMap(design, { demand, harm }) {
     dragmode: "pan",
     uirevision: "kept",
   };
-  const drawn = traces.filter((trace) => trace.x.length);
+  // A trace without a uid would inherit that of the one that was in its place, even "nodes".
+  const drawn = traces.filter((trace) => trace.x.length).map((trace, i) => ({ uid: `layer${i}`, ...trace }));
   await draw("map", drawn, layout, { scrollZoom: true, doubleClick: "reset" });
   await relabelMap();
 }

@@ -2,7 +2,7 @@
 
 import { element, fill } from "./dom.js";
 import { availability, downtime, MINUTES_A_YEAR, nines, precise, rough } from "./format.js";
-import { literal } from "./plot.js";
+import { literal, logAxis, titledAxis } from "./plot.js";
 
 const MOST_TICKS = 7;
 const SECONDS = [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 3, 10, 30];
@@ -38,20 +38,34 @@ export class Scale {
     return this.high - this.low <= MOST_TICKS && this.places.every(Number.isInteger);
   }
 
+  /** Widen the scale so that it holds a bound too. */
+  reach(place) {
+    this.low = Math.min(this.low, place);
+    this.high = Math.max(this.high, place);
+  }
+
   axis() {
-    const axis = { title: { text: this.title }, automargin: true, zeroline: false, gridcolor: "#e8ecef" };
-    if (this.isLog) return { ...axis, type: "log", minorloglabels: "complete", exponentformat: "SI" };
-    return { ...axis, type: "linear", ...(this.hasFewWholeValues && { dtick: 1 }) };
+    if (this.isLog) return logAxis(this.title, this.low, this.high);
+    return { ...titledAxis(this.title), type: "linear", ...(this.hasFewWholeValues && { dtick: 1 }) };
+  }
+
+  /** Chances of failure to put ticks at: round downtimes, or where too few are in range, even steps. */
+  downtimeTicks() {
+    const room = (this.high - this.low) / MOST_TICKS;
+    const failures = [];
+    for (const failure of ROUND_MINUTES.map((minutes) => minutes / MINUTES_A_YEAR)) {
+      const place = this.ofFailure(failure);
+      const isApart = !failures.length || this.ofFailure(failures.at(-1)) - place >= room;
+      if (isApart && place >= this.low - room / 3 && place <= this.high + room / 3) failures.push(failure);
+    }
+    if (failures.length >= 3) return failures;
+    const places = new Set([0, 0.25, 0.5, 0.75, 1].map((share) => this.low + share * (this.high - this.low)));
+    return [...places].map((place) => (this.inNines ? 10 ** -place : 1 - place));
   }
 
   /** A second upright axis, which reads a resilience as downtime. */
   downtimeAxis() {
-    const room = (this.high - this.low) / MOST_TICKS;
-    const failures = [];
-    for (const failure of ROUND_MINUTES.map((minutes) => minutes / MINUTES_A_YEAR)) {
-      const isApart = !failures.length || this.ofFailure(failures.at(-1)) - this.ofFailure(failure) >= room;
-      if (isApart && this.ofFailure(failure) <= this.high + room / 4) failures.push(failure);
-    }
+    const failures = this.downtimeTicks();
     const ticks = { tickvals: failures.map((failure) => this.ofFailure(failure)), ticktext: failures.map(downtime) };
     const place = { overlaying: "y", matches: "y", side: "right", automargin: true, showgrid: false, zeroline: false };
     return { ...place, ...ticks, tickmode: "array", ticks: "outside", title: { text: "downtime a year" } };

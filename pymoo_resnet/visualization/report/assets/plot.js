@@ -21,6 +21,17 @@ export function hoverLines(lines) {
   return lines.map(literal).join("<br>");
 }
 
+export function titledAxis(text) {
+  return { title: { text }, automargin: true, zeroline: false, gridcolor: "#e8ecef" };
+}
+
+/** With ticks at 1, 2 and 5 where Plotly would crowd it with all the digits. */
+export function logAxis(text, low, high) {
+  const decades = Math.log10(high / low);
+  const ticks = decades > 0.7 && decades < 3.5 ? { dtick: "D2" } : {};
+  return { ...titledAxis(text), type: "log", minorloglabels: "complete", exponentformat: "SI", ...ticks };
+}
+
 export function draw(id, traces, layout, config = {}) {
   const common = {
     margin: { l: 10, r: 10, t: 26, b: 10 },
@@ -31,7 +42,14 @@ export function draw(id, traces, layout, config = {}) {
     legend: { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" },
   };
   const modeBarButtons = [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]];
-  const settings = { responsive: true, displaylogo: false, showTips: false, modeBarButtons, ...config };
+  const settings = {
+    responsive: true,
+    displaylogo: false,
+    showTips: false,
+    typesetMath: false,
+    modeBarButtons,
+    ...config,
+  };
   return Plotly.react(byId(id), traces, { ...common, ...layout }, settings);
 }
 

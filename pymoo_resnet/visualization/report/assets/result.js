@@ -95,6 +95,7 @@ function showFixedParts() {
   }
   byId("demand-label").hidden = !hasRoutes;
   byId("demands-section").hidden = !data.demands.length;
+  fill("to-today", data.today && designName({ name: data.today.name }));
   byId("to-today").hidden = !data.today?.links;
   byId("to-knee").disabled = !data.designs[data.knee].links;
 }

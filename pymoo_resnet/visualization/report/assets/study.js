@@ -4,10 +4,24 @@ import { data } from "./data.js";
 import { byId, fill, option, remark, showDefaults, table } from "./dom.js";
 import { precise, rough } from "./format.js";
 import { axesOf, readingLines, Scale, showValues } from "./measures.js";
-import { BLUE, draw, GREEN, hoverLines, INK, literal, ORANGE, onPointClick, PURPLE, SKY, VERMILION } from "./plot.js";
+import {
+  BLUE,
+  draw,
+  GREEN,
+  hoverLines,
+  INK,
+  literal,
+  logAxis,
+  ORANGE,
+  onPointClick,
+  PURPLE,
+  SKY,
+  titledAxis,
+  VERMILION,
+} from "./plot.js";
 
 const COLOURS = [BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK];
-const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "x", "star"];
+const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "cross", "star"].map((shape) => `${shape}-open`);
 const DASHES = ["solid", "dash", "dot", "dashdot", "longdash"];
 
 const algorithmNames = [...new Set(data.problems.flatMap((problem) => problem.algorithms.map(({ name }) => name)))];
@@ -48,7 +62,12 @@ function drawFronts() {
       x: points.map((point) => (isSingle ? position : x.of(point))),
       y: points.map((point) => y.of(point)),
       hovertext: points.map((point) => hoverLines([point.name, ...readingLines(point, problem.measures)])),
-      ...{ customdata: points, hoverinfo: "text", mode: "markers", marker: { color, symbol, size: 7, opacity: 0.8 } },
+      ...{
+        customdata: points,
+        hoverinfo: "text",
+        mode: "markers",
+        marker: { color, symbol, size: 9, line: { width: 1.5 } },
+      },
       ...legend,
     };
   });
@@ -77,9 +96,9 @@ function drawAnytime(problem) {
       { x, y: median, mode: "lines", line: { color, dash, shape: "hv" }, ...legend },
     ];
   });
-  const titled = (text) => ({ title: { text }, automargin: true, zeroline: false, gridcolor: "#e8ecef" });
-  const xaxis = { ...titled(data.effort), type: "log", minorloglabels: "complete" };
-  return draw("anytime", traces, { xaxis, yaxis: titled("hypervolume (normalised)") });
+  const efforts = problem.algorithms.flatMap(({ anytime }) => anytime[0]).filter(Boolean);
+  const xaxis = logAxis(data.effort, Math.min(...efforts), Math.max(...efforts));
+  return draw("anytime", traces, { xaxis, yaxis: titledAxis("hypervolume (normalised)") });
 }
 
 function drawAttainment(problem) {
@@ -150,8 +169,8 @@ function showProblem() {
   return Promise.all([drawFronts(), drawAnytime(problem), count > 1 && drawAttainment(problem)]);
 }
 
-const failureTitles = ["problem", "algorithm", "seed", "what went wrong"];
-fill("failures", fieldTable(data.failures, failureTitles, ["0", "1", "3"], "None."));
+const failureTitles = { problem: "problem", algorithm: "algorithm", seeds: "seeds", reason: "what went wrong" };
+fill("failures", fieldTable(data.failures, failureTitles, Object.keys(failureTitles), "None."));
 fill(
   "problem",
   data.problems.map((problem, position) => option(problem.name, position)),

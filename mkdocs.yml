@@ -1,0 +1,63 @@
+site_name: pymoo_resnet
+site_description: Design networks that survive failures, with pymoo
+use_directory_urls: false # so that the built manual opens from a folder
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+
+nav:
+  - Overview: index.md
+  - Guide:
+      - Quick start: quick-start.md
+      - Explore, choose and export: report.md
+      - Backbones: backbones.md
+      - Models: models.md
+      - Your own question: your-question.md
+      - Operators and algorithms: algorithms.md
+      - Inputs: inputs.md
+      - Analysis: analysis.md
+      - Studies: studies.md
+      - Benchmarks: benchmarks.md
+      - Architecture: architecture.md
+  - Reference:
+      - Networks: reference/network.md
+      - Problems: reference/problems.md
+      - Operators: reference/operators.md
+      - Algorithms: reference/algorithms.md
+      - Runs and results: reference/runs.md
+      - Analysis: reference/analysis.md
+      - Pictures and reports: reference/visualization.md
+      - Command line: reference/cli.md
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+hooks: [tools/manual_hooks.py]
+
+markdown_extensions:
+  - pymdownx.superfences
+  - toc: { permalink: true }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            # Types are in the signatures, and a problem's options are those of its options class.
+            docstring_options: { warn_missing_types: false, warn_unknown_params: false }
+            extensions: [tools/reference_docstrings.py]
+            filters: public
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
