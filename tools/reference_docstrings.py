@@ -1,4 +1,4 @@
-"""A Griffe extension that shows the problems in the reference as `help` would, and without their internals."""
+"""Griffe extensions that make the reference show what `help` would, and no internals."""
 
 import griffe
 
@@ -21,5 +21,16 @@ class Problems(griffe.Extension):
             return
         if cls.docstring:  # a problem lists its options there when its class is made
             cls.docstring.value = griffe.Docstring(imported.__doc__).value
-        for name, member in cls.members.items():
-            member.public = name in _PUBLIC
+        for name in cls.members.keys() - _PUBLIC:
+            cls.del_member(name)
+
+
+class FunctionsBeforeModules(griffe.Extension):
+    """A package that exports a function named like its own module, as `improvement` is, offers the function."""
+
+    def on_package(self, *, pkg: griffe.Module, **_: object) -> None:
+        for layer in pkg.modules.values():
+            for name in map(str, layer.exports or ()):
+                if not (module := layer.members[name]).is_alias and module.is_module:
+                    layer.members[name] = module.members[name]
+                    layer.members[name].parent = layer

@@ -122,7 +122,13 @@ function parallelAxes() {
   const ticktext = scales.map((scale) => literal(scale.measure.name) + (scale.inNines ? " (nines)" : ""));
   const range = [-0.3, scales.length - 0.7];
   const xaxis = { tickvals: [...scales.keys()], ticktext, range, gridcolor: GREY, zeroline: false, automargin: true };
-  const yaxis = { tickvals: [0, 1], ticktext: ["best", "worst"], zeroline: false, automargin: true };
+  const yaxis = {
+    tickvals: [0, 1],
+    ticktext: ["best", "worst"],
+    visible: data.designs.length > 1,
+    zeroline: false,
+    automargin: true,
+  };
   return { layout: { xaxis, yaxis, annotations: scales.flatMap(endValues) }, traces: [] };
 }
 

@@ -61,8 +61,8 @@ function trafficTraces(links, thinning) {
   const sizedBy = links.every((link) => link.capacity != null) ? "capacity" : "load";
   const sizes = links.map((link) => link[sizedBy]);
   const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
-  const widthOf = (size) =>
-    thinning * WIDTHS[Math.round((WIDTHS.length - 1) * ((size - least) / (most - least) || 0) ** 0.6)];
+  const shareOf = (size) => (most > least ? ((size - least) / (most - least)) ** 0.6 : 0.4);
+  const widthOf = (size) => thinning * WIDTHS[Math.round((WIDTHS.length - 1) * shareOf(size))];
   const traces = [];
   if (links.some((link) => link.existing)) {
     const added = links.filter((link) => !link.existing);
