@@ -83,7 +83,7 @@ def as_G(problem: NetworkProblem, violation: np.ndarray) -> np.ndarray:
 
 def warm_up(problem: Problem, algorithm: Algorithm | None = None) -> None:
     """Compile or load the kernels of a run, so that its clock does not count that. `algorithm` is untouched."""
-    if not isinstance(problem, NetworkProblem):
+    if not isinstance(problem, NetworkProblem) or isinstance(algorithm, NetworkAlgorithm):  # which does it in `setup`
         return
     rng, chosen = np.random.default_rng(0), [default_operators(problem)]
     if algorithm is not None and hasattr(algorithm, "initialization") and hasattr(algorithm, "mating"):

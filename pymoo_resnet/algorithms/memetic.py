@@ -2,7 +2,8 @@
 
 import math
 import time
-from functools import cached_property, reduce
+from contextlib import nullcontext
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,7 @@ from pymoo_resnet.algorithms.limits import evals_left, seconds_left, stop_flag
 from pymoo_resnet.algorithms.sharing import Share, Spent
 from pymoo_resnet.algorithms.walkers import Front, Walker
 from pymoo_resnet.errors import InputError, whole
-from pymoo_resnet.kernels.random import streams
-from pymoo_resnet.kernels.walk import Walk, make_trace
+from pymoo_resnet.kernels import second_core
 from pymoo_resnet.operators import default_operators
 from pymoo_resnet.problems.annealers.base import FRONT_SIZE, Annealer
 from pymoo_resnet.problems.base import NetworkProblem
@@ -101,15 +101,22 @@ class Memetic(NetworkAlgorithm):
         return "n_gen", 200
 
     def _setup(self, problem: NetworkProblem, **kwargs: Any) -> None:
-        warm_up(problem)
-        rng = np.random.default_rng(0)
-        x = self._first_designs(2, rng)[0]
-        if self._breeds:
-            Breeder(problem, {}, 1).warm_up(x[None])
-        if annealer := problem.annealer():
-            F, _ = problem.own_values(x[None])
-            goal, has_stopped = annealer.aim(F, rng).goal, np.ones(1, bool)
-            annealer.runner(F)(Walk(x, goal, 1.0, 0.0, 0, streams(rng, 1)[0], has_stopped, make_trace(x)))
+        """Load the kernels that this run needs, and no others: a first run has to compile them."""
+        rng, annealer = np.random.default_rng(0), problem.annealer()
+        X = self._first_designs(2, rng)
+        with second_core.compiling(partial(annealer.warm_up, X[0])) if annealer else nullcontext():
+            if self._breeds or self.sampling is not None:
+                warm_up(problem)
+            if self._breeds:
+                Breeder(problem, {}, 1).warm_up(X[:1])
+            default_operators(problem)["crossover"]._do(problem, X[:2, None], random_state=rng)
+            problem.evaluate(X[:1])
+            problem.warm_up(X)
+            problem.columns()
+            if annealer and annealer.needs_elite:
+                annealer.traits(X[0])
+        if annealer:
+            annealer.warm_up(X[0])
 
     def _first_designs(self, count: int, rng: np.random.Generator) -> np.ndarray:
         sampling = default_operators(self.problem)["sampling"]

@@ -22,7 +22,7 @@ from pymoo_resnet.problems.failure_model import (
     Assumptions,
     FailureModel,
 )
-from pymoo_resnet.problems.outages import outage_over_paths, towards_any
+from pymoo_resnet.problems.outages import as_hazards, outage_in_series, outage_over_paths, towards_any
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,9 +108,14 @@ class Availability(Sequence[Service]):
 
 def _over_routes(network: Network, model: FailureModel, routes: Sequence[Route]) -> list[tuple[float, str]]:
     numbers, outages = {frozenset((link.source, link.target)): i for i, link in enumerate(network.links)}, []
+    hazards, is_entangled = as_hazards(model)
     for demand, route in zip(network.demands, routes, strict=True):
         paths = [[numbers[frozenset(step)] for step in itertools.pairwise(path)] for path in route.paths().values()]
-        outages.append((outage_over_paths(model, network.ends, network.index[demand.source], paths), "exact"))
+        source = network.index[demand.source]
+        if any(is_entangled[path].any() for path in paths):
+            outages.append((outage_over_paths(model, network.ends, source, paths), "exact"))
+        else:
+            outages.append((outage_in_series(hazards, network.ends, source, paths), "exact"))
     return outages
 
 

@@ -1,11 +1,13 @@
 """What the commands say while they work."""
 
+import importlib
 import os
 import sys
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from pymoo.core.algorithm import Algorithm
 from tqdm import tqdm
 
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.kernels import second_core
 
 
 def say(text: str) -> None:
@@ -26,15 +29,18 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.said:
             self.said = True
-            say("Compiling kernels. This takes about a minute, once: they are then cached on disk.")
+            say("Compiling kernels. This takes some seconds, once: they are then cached on disk.")
 
     def on_end(self, ended: event.Event) -> None:
         pass
 
 
-def compile_notice() -> AbstractContextManager[object]:
-    """A context that says so if numba starts to compile."""
-    return event.install_listener("numba:compile", _CompileNotice())
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    """A context that says so if numba starts to compile, and lets that use a second core."""
+    load_plotting = partial(importlib.import_module, "pymoo_resnet.visualization")
+    with event.install_listener("numba:compile", _CompileNotice()), second_core.allowed(meanwhile=load_plotting):
+        yield
 
 
 @contextmanager

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.jit import inline, inner
 
 
+@bundle
 class Graph(NamedTuple):
     """Adjacency lists. Node v's arcs are the first `degree[v]` entries from `start[v]` on."""
 
@@ -32,6 +34,7 @@ def empty_like(graph: Graph) -> Graph:
     return Graph(graph.ends, graph.start, np.zeros_like(graph.degree), blank(graph.link), blank(graph.link))
 
 
+@bundle
 class Traversal(NamedTuple):
     """Scratch for a depth-first search, an entry a node."""
 
@@ -89,7 +92,7 @@ def load_links(graph: Graph, x: np.ndarray) -> None:
 @inner
 def is_biconnected(graph: Graph, search: Traversal) -> bool:
     """Hopcroft and Tarjan's test, in O(n + m). If it holds, `search` is left with a spanning tree."""
-    visited, rank, low, via, cursor = search
+    visited, rank, low, via, cursor = search.visited, search.rank, search.low, search.via, search.cursor
     for node in range(len(rank)):
         if graph.degree[node] < 2:
             return False
@@ -125,7 +128,7 @@ def find_bridge(graph: Graph, search: Traversal, is_doubled: np.ndarray) -> int:
 
     A link that `is_doubled` is never a bridge. Unless it is split, `search` is left with a spanning tree.
     """
-    visited, rank, low, via, cursor = search
+    visited, rank, low, via, cursor = search.visited, search.rank, search.low, search.via, search.cursor
     fill(rank, -1)
     fill(cursor, 0)
     node, count, bridge = 0, 1, NO_BRIDGE

@@ -15,7 +15,7 @@ from typing import Any
 
 from numba import njit
 
-from pymoo_resnet.kernels.linking import INNER_COMPILER, KERNEL_COMPILER
+from pymoo_resnet.kernels.linking import INNER_COMPILER, KERNEL_COMPILER, without_literals
 
 _ROOT = Path(__file__).parents[2]
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -47,14 +47,18 @@ def _warn_of_no_cache() -> None:
     warnings.warn("there is nowhere to cache kernels, so each run compiles them. Set NUMBA_CACHE_DIR", stacklevel=1)
 
 
+def _for_kernels(function: Callable[..., Any], **options: Any) -> Any:
+    return without_literals(njit(**_INNER, **(_OPTIONS | options))(function))
+
+
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels can call."""
-    return njit(**_INNER, **_OPTIONS)(function)
+    return _for_kernels(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """As `inner`, for a few lines in a hot loop, where passing the arrays would cost more than the body."""
-    return njit(**_INNER, forceinline=True, **_OPTIONS)(function)
+    """As `inner`, for a few lines in a hot loop, where the call would cost more than the body."""
+    return _for_kernels(function, forceinline=True)
 
 
 def view(function: Callable[..., Any]) -> Any:
@@ -62,4 +66,4 @@ def view(function: Callable[..., Any]) -> Any:
 
     Arrays that came through a kernel have no count, so nothing is counted.
     """
-    return njit(**_INNER, forceinline=True, **(_OPTIONS | {"_nrt": True}))(function)
+    return _for_kernels(function, forceinline=True, _nrt=True)

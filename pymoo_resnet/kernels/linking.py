@@ -1,13 +1,14 @@
 """Compiling the functions that only kernels call, without making machine code for them.
 
 numba optimises and assembles every function on its own, together with all that it calls, and then again inside each
-caller. Python never calls these functions, so once, inside the kernel, is enough. That halves a first run.
+caller. Python never calls these functions, so once, inside the kernel, is enough.
 """
 
 import gc
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite import binding
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -39,16 +40,30 @@ class _LinkedLibrary(JITCodeLibrary):
         pass
 
     def _finalize_final_module(self) -> None:
+        """Nothing else reads the module, so callers can link it as it is, without numba's copy."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == binding.Linkage.external:
+                function.linkage = binding.Linkage.linkonce_odr
         self._finalized = True
 
 
 class _KernelLibrary(JITCodeLibrary):
+    """One round of optimisation. numba's earlier rounds prune reference counts, which kernels do not have."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
-        """Nothing outside calls the linked functions. Told so, LLVM drops the many arguments that they never read."""
-        for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr and function.name.startswith("_ZN12pymoo_resnet"):
-                function.linkage = Linkage.internal
-        super()._optimize_final_module()
+        if not hasattr(self._codegen, "_pass_builder"):  # before numba 0.62
+            super()._optimize_final_module()
+            return
+        tuning = binding.create_pipeline_tuning_options()
+        tuning.speed_level, tuning.loop_vectorization = 2, True
+        tuning.loop_unrolling = tuning.loop_interleaving = False  # our loops are short, so it only adds code
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(self._final_module, builder)
 
 
 class _InnerCompiler(Compiler):
@@ -68,6 +83,13 @@ class _KernelCompiler(Compiler):
         finally:
             if was_collecting:
                 gc.enable()
+
+
+def without_literals(dispatcher: Any) -> Any:
+    """Compile the function once for each type of argument, where numba would again for each constant passed."""
+    by_type = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: by_type(tuple(map(types.unliteral, args)), keywords)
+    return dispatcher
 
 
 # The hooks are not part of numba's public interface. Without them kernels are the same, and slower to compile.

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.jit import inline, inner
 
 
+@bundle
 class Trace(NamedTuple):
     """Designs that a walk passed, so that code outside the kernel can judge them. A full trace ends the walk."""
 
@@ -28,6 +30,7 @@ def make_trace(x: np.ndarray, marks: np.ndarray = _NO_MARKS) -> Trace:
     return Trace(X, np.concatenate([[0], marks]), np.array([0, 1]), np.zeros(1))
 
 
+@bundle
 class Walk(NamedTuple):
     """One stretch of annealing: random changes to a design, of which some that worsen it are kept too.
 

@@ -1,4 +1,4 @@
-"""Finding the cuts that have least capacity for the traffic across them. A cut is the links that leave a set of nodes."""
+"""Finding the cuts that have least capacity for their traffic. A cut is the links that leave a set of nodes."""
 
 import numpy as np
 
@@ -81,7 +81,7 @@ def narrow_cut(
         for crosses in must_cross(routing, inside, is_bidirected):
             if reason := _shortfall(routing, crosses, capacity[links], shares_backups):
                 side = np.flatnonzero(inside if 2 * inside.sum() <= n_nodes else ~inside)
-                nodes = listing((network.nodes[node].name for node in side), 8)
-                names = listing((f"{network.links[i].source}-{network.links[i].target}" for i in links), 8)
+                nodes = listing((network.nodes[node].name for node in side.tolist()), 8)
+                names = listing((f"{network.links[i].source}-{network.links[i].target}" for i in links.tolist()), 8)
                 return f"no design fits the links' capacities. Only {names} join {nodes} to the rest: {reason}"
     return None

@@ -1,6 +1,7 @@
 """The chance that a demand is down: over given paths, or over any that survive."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -38,6 +39,18 @@ def as_hazards(model: FailureModel) -> tuple[Hazards, np.ndarray]:
         hazard = -np.log1p(-down)
     flat = np.fromiter(itertools.chain.from_iterable(needs), np.int64)
     return Hazards(hazard, np.cumsum([0, *map(len, needs)]), flat), is_entangled
+
+
+def outage_in_series(hazards: Hazards, ends: np.ndarray, source: int, paths: Sequence[Sequence[int]]) -> float:
+    """Exact if no link is entangled: a path then works while all the parts that it needs do."""
+    needs = [{source} for _ in paths]
+    for parts, path in zip(needs, paths, strict=True):
+        for link in path:
+            parts.update(ends[link].tolist(), hazards.needs[hazards.start[link] : hazards.start[link + 1]].tolist())
+    shared = set.intersection(*needs)
+    hazard = hazards.hazard[list(shared)].sum()
+    all_fail_alone = math.prod(-math.expm1(-hazards.hazard[list(parts - shared)].sum()) for parts in needs)
+    return math.exp(-hazard) * all_fail_alone - math.expm1(-hazard)
 
 
 def outage_over_paths(model: FailureModel, ends: np.ndarray, source: int, paths: Sequence[Sequence[int]]) -> float:

@@ -40,6 +40,8 @@ _SAMPLES_PER_CONTRACTION = 40  # about what they cost
 _PRECISION, _FINAL_PRECISION = 0.03, 0.01
 _LEAST_CONTRACTIONS, _LEAST_FINAL_CONTRACTIONS = 24, 256
 _NEVER_WIDE, _USUAL_STATES = 13, 4000  # up to this many nodes, every design is exact within that many states
+_EVEN = 1.1  # the dearest new link over the cheapest, where they count as costing the same
+_EVEN_NODES, _EVEN_STATES = range(25, 41), 64_000  # the best such designs are this wide, and too alike for estimates
 _RARE = 0.1  # where every design fails less often, the search spreads them by the logarithm of that chance
 
 
@@ -140,7 +142,7 @@ class ResilienceUnderCost(TopologyProblem):
         self.assumed = Assumptions.among(self.options)
         self.failures = failure_model(self.network, self.assumed, self.links)
         self.defaults += self.failures.notes
-        self.max_cost = self._cost_limit()
+        self.max_cost, self.max_states = self._cost_limit(), self._state_limit()
         self._choose_objectives()
         self._declare_topology(constrained=self.candidates.cost.sum() > self.max_cost)
 
@@ -208,6 +210,22 @@ class ResilienceUnderCost(TopologyProblem):
         self.defaults.append(f"the front ends at cost {limit:.10g}, {reason} ({flag('max_cost')})")
         return limit
 
+    @cached_property
+    def has_even_costs(self) -> bool:
+        """Whether all the links are to be chosen, at about one price. The best designs then have no short cycles."""
+        prices = self.candidates.cost
+        return bool(self.failures.is_plain and not self.candidates.floor.any() and prices.max() <= _EVEN * prices.min())
+
+    def _state_limit(self) -> int:
+        is_default = self.options.max_states == ResilienceOptions.max_states
+        if not (is_default and self.has_even_costs and len(self.network.nodes) in _EVEN_NODES):
+            return self.options.max_states
+        self.defaults.append(
+            f"links cost about the same, so designs are told apart exactly with up to {_EVEN_STATES:,} states "
+            f"({flag('max_states')})"
+        )
+        return _EVEN_STATES
+
     def cheapest_cost(self) -> float:
         """The cost of the cheapest valid design that a short search finds."""
         return float(self.inspect(self.cheapest_topology[None])[0][0])
@@ -233,13 +251,11 @@ class ResilienceUnderCost(TopologyProblem):
         return values
 
     def warm_up(self, X: np.ndarray) -> None:
-        """Estimates are needed for designs that are too wide, and a small network has none."""
-        if (
-            len(self.network.nodes) > _NEVER_WIDE
-            or not self.failures.is_plain
-            or self.options.max_states < _USUAL_STATES
-        ):
-            graph, model = self._model_of(self.genomes(X)[0])
+        """Decoding needs a kernel of its own. Designs that are too wide need estimates; a small network has none."""
+        graph, model = self._model_of(self.genomes(X)[0])
+        swept(graph, model.parts, 1)
+        is_small = len(self.network.nodes) <= _NEVER_WIDE and self.options.max_states >= _USUAL_STATES
+        if not (is_small and self.failures.is_plain):
             estimated(graph, model, Effort(1, 1, 2, 1.0, 2), np.random.default_rng(0))
             contracted(graph, model.parts, Effort(1, 1, 2, 1.0, 2), np.random.default_rng(0))
 
@@ -261,7 +277,7 @@ class ResilienceUnderCost(TopologyProblem):
         cost, is_valid = np.empty(len(X)), np.empty(len(X), dtype=bool)
 
         def solve(rows: slice) -> None:
-            scratch = solver.make_solver(parts, self.options.max_states)
+            scratch = solver.make_solver(parts, self.max_states)
             solver.solve_rows(empty_like(self.candidates.graph), parts, scratch, X[rows], chances[rows])
             cost[rows], is_valid[rows] = self.inspect(X[rows])
 
@@ -296,7 +312,7 @@ class ResilienceUnderCost(TopologyProblem):
     def _decode(self, x: np.ndarray) -> Design:
         """Its resilience is exact, or else comes from fresh samples: the best of many estimates is too high."""
         graph, model = self._model_of(x)
-        found = swept(graph, model.parts, _FINAL_STATES * self.options.max_states) or self._estimate(x, is_final=True)
+        found = swept(graph, model.parts, _FINAL_STATES * self.max_states) or self._estimate(x, is_final=True)
         cost, is_valid = self.inspect(x[None])
         links = []
         for i, works in zip(np.flatnonzero(x).tolist(), model.link_up().tolist(), strict=True):

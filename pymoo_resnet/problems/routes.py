@@ -1,7 +1,7 @@
 """Problems whose genome is a working and a backup path for each demand."""
 
 import itertools
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -30,6 +30,7 @@ from pymoo_resnet.problems.failure_model import (
 )
 from pymoo_resnet.problems.options import AMOUNT, COUNT, choice, flag, option
 from pymoo_resnet.problems.outages import as_hazards, outage_over_paths
+from pymoo_resnet.problems.packed_routes import PackedRoutes
 from pymoo_resnet.problems.protection import find_fallback, grouped, path_genes, risk_groups
 
 DISJOINTNESS = {
@@ -41,6 +42,7 @@ DISJOINTNESS = {
 DISJOINT_HELP = 'What a demand\'s two paths must not share: a "link", a "node", a "risk" group, or "node+risk".'
 MAX_LINKS = int(np.iinfo(genome.GENE).max)
 _ROOMY_GENOME = 250_000  # genes; past this, paths get fewer slots than the longest simple path would take
+_MOST_UNPACKED = 20_000  # nodes on all the paths of a decoded design
 _ROUNDING = 1 + 1e-12
 VERDICT, CULPRIT = range(2)  # the first columns that a kernel writes about a row
 
@@ -248,22 +250,9 @@ class RoutesProblem(NetworkProblem):
             details["assumed"] = assumed
         return Design(self.network, objectives, tuple(links), self._routes(x), feasible=feasible, details=details)
 
-    def _routes(self, x: np.ndarray) -> tuple[Route, ...]:
-        names, both_ends = list(self.network.index), self.network.ends.sum(axis=1).tolist()
-
-        def nodes(source: int, genes: np.ndarray) -> tuple[Hashable, ...]:
-            links = itertools.takewhile(bool, genes.tolist())
-            return tuple(
-                names[n] for n in itertools.accumulate(links, lambda n, g: both_ends[g - 1] - n, initial=source)
-            )
-
-        routing = self.routing
-        return tuple(
-            Route(nodes(source, pair[0]), nodes(source, pair[1]) if protected else None)
-            for source, protected, pair in zip(
-                routing.source.tolist(), routing.protected, x.reshape(-1, 2, routing.slots), strict=True
-            )
-        )
+    def _routes(self, x: np.ndarray) -> Sequence[Route]:
+        routes = PackedRoutes.of_genes(self.network, self.routing, x)
+        return routes if len(routes.nodes) > _MOST_UNPACKED else tuple(routes)
 
     def encode(self, design: Design | nx.Graph | Iterable[Any]) -> np.ndarray:
         """The row of X for a decoded design, its graph, or a (working, backup) pair of node lists a demand."""

@@ -69,10 +69,10 @@ def under_capacity_model(link: Link, model: str) -> Link:
     if not link.modules or link.levels or model == "modular":
         return link
     if model == "explicit":
-        levels = [((link.capacity or 0) + capacity, price) for capacity, price in link.modules]
+        levels = tuple(((link.capacity or 0) + capacity, price) for capacity, price in link.modules)
         return dataclasses.replace(link, levels=levels, modules=())
     kept = min(link.modules) if model == "single" else min(link.modules, key=lambda module: module[1] / module[0])
-    return dataclasses.replace(link, modules=[kept])
+    return dataclasses.replace(link, modules=(kept,))
 
 
 def make_tariffs(links: Sequence[Link], most_load: float, *, is_linear: bool = False) -> Tariffs:

@@ -1,7 +1,12 @@
-"""The layout of `result.json`. A key may be added; any other change needs a new FORMAT and a migration in `read`."""
+"""The layout of `result.json`. A key may be added; any other change needs a new FORMAT and a migration in `read`.
 
+Format 2 is format 1 with each design's routes packed. It is written only where they would take tens of megabytes.
+"""
+
+import base64
 import json
 import math
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,11 +19,14 @@ from pymoo_resnet.network.graphs import from_node_link, name_from_json, name_to_
 from pymoo_resnet.network.readers.text import read_json
 from pymoo_resnet.problems import Design, DesignLink, Route
 from pymoo_resnet.problems.objectives import Objective
+from pymoo_resnet.problems.packed_routes import PackedRoutes, count_nodes
 
 if TYPE_CHECKING:
     from pymoo_resnet.runs.result import Result
 
-FORMAT = 1
+FORMAT, _PLAIN_FORMAT = 2, 1
+_MOST_PLAIN = 5_000_000  # nodes on all the paths of all the designs
+_PACKED = np.dtype("<u4")
 _TERM_KINDS = ("objective", "constraint")
 
 
@@ -30,13 +38,41 @@ def require_format(data: Any, path: Path, newest: int, what: str) -> None:
         raise InputError(f"{path} has format {stored}, and this release reads up to {newest}: upgrade pymoo_resnet")
 
 
-def _design_data(design: Design, names: Mapping[Any, Any]) -> dict[str, Any]:
+def _packed(values: np.ndarray) -> str:
+    return base64.b64encode(zlib.compress(values.astype(_PACKED).tobytes(), level=1)).decode()
+
+
+def _unpacked(text: str, count: int) -> np.ndarray:
+    """No more than the `count` numbers that are expected are inflated."""
+    size = count * _PACKED.itemsize
+    if len(data := zlib.decompressobj().decompress(base64.b64decode(text, validate=True), size + 1)) != size:
+        raise InputError("a design's packed routes do not fit its demands")
+    return np.frombuffer(data, _PACKED)
+
+
+def _routes_data(design: Design, names: Mapping[Any, Any], packs: bool) -> dict[str, Any]:
+    if packs:
+        routes = PackedRoutes.of(design.network, design.routes)
+        return {"packed_routes": {"sizes": _packed(routes.sizes), "nodes": _packed(routes.nodes)}}
+    paths = (route.paths().items() for route in design.routes)
+    return {"routes": [{role: [names[node] for node in path] for role, path in roles} for roles in paths]}
+
+
+def _packed_routes(data: Mapping[str, str], network: Network) -> PackedRoutes:
+    sizes = _unpacked(data["sizes"], 2 * len(network.demands))
+    if sizes.max() > len(network.nodes):
+        raise InputError("a packed path has more nodes than the network")
+    nodes = _unpacked(data["nodes"], int(sizes.sum()))
+    if nodes.max() >= len(network.nodes):
+        raise InputError("a packed path has an unknown node")
+    return PackedRoutes(network, sizes.reshape(-1, 2), nodes)
+
+
+def _design_data(design: Design, names: Mapping[Any, Any], packs: bool) -> dict[str, Any]:
     return {
         "objectives": dict(design.objectives),
         "links": [{"source": names[e.source], "target": names[e.target], **e.values()} for e in design.links],
-        "routes": [
-            {role: [names[node] for node in path] for role, path in route.paths().items()} for route in design.routes
-        ],
+        **_routes_data(design, names, packs),
         "details": dict(design.details),
         **({"constraints": dict(design.constraints)} if design.constraints else {}),
     }
@@ -57,8 +93,9 @@ def dumps(result: "Result") -> str:
     def text(value: Any) -> str:
         return json.dumps(value, allow_nan=False, default=np.generic.item)
 
+    packs = sum(count_nodes(design.routes) for design in result.designs) > _MOST_PLAIN
     head = {
-        "format": FORMAT,
+        "format": FORMAT if packs else _PLAIN_FORMAT,
         "problem": result.kind,
         "options": options_data(result.options),
         "defaults": list(result.defaults),
@@ -71,7 +108,7 @@ def dumps(result: "Result") -> str:
         "network": to_node_link(result.network),
     }
     names = {name: name_to_json(name) for name in result.network.index}
-    designs = ",\n".join(text(_design_data(design, names)) for design in result.designs)
+    designs = ",\n".join(text(_design_data(design, names, packs)) for design in result.designs)
     return "{" + "".join(f"{text(k)}: {text(v)},\n" for k, v in head.items()) + f'"designs": [\n{designs}\n]}}\n'
 
 
@@ -90,11 +127,12 @@ def _design(data: Mapping[str, Any], network: Network, measures: list[Objective]
             return tuple(number(value, name, low=-math.inf) for value in stored)
         return number(stored, name, low=-math.inf)
 
+    plain = tuple(Route(**{role: tuple(map(node, path)) for role, path in r.items()}) for r in data.get("routes", ()))
     return Design(
         network,
         {o.name: number(data["objectives"][o.name], o.name, low=-math.inf) for o in measures},
         tuple(link(**values) for values in data["links"]),
-        tuple(Route(**{role: tuple(map(node, path)) for role, path in r.items()}) for r in data.get("routes", ())),
+        _packed_routes(data["packed_routes"], network) if "packed_routes" in data else plain,
         constraints={name: constraint(name) for name in constraints},
         details=dict(data.get("details", {})),
     )
@@ -125,5 +163,5 @@ def read(path: Path) -> dict[str, Any]:
         }
     except KeyError as error:
         raise InputError(f"{path} is damaged: {error} is missing") from error
-    except (TypeError, AttributeError, ValueError) as error:
+    except (TypeError, AttributeError, ValueError, zlib.error) as error:
         raise InputError(f"{path} is damaged: {error}") from error

@@ -41,7 +41,8 @@ def add_purchases(program: Program, problem: MASNDP) -> Purchases:
             program.require((0, variables, 1), high=1)
         opens = np.arange(len(sizes)) < (1 if link.modules else len(sizes))
         parts.append((variables, np.full(len(sizes), i), sizes, prices, opens))
-    return Purchases(*(np.concatenate(column) for column in zip(*parts, strict=True)), is_whole)  # type: ignore[call-arg]
+    variables, links, sizes, prices, opens = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return Purchases(variables, links, sizes, prices, opens, is_whole)
 
 
 def start_purchases(program: Program, problem: MASNDP, bought: Purchases, x: np.ndarray) -> None:
@@ -61,7 +62,7 @@ def _small_cuts(problem: MASNDP) -> list[np.ndarray]:
         layer = {
             inside | {other} for inside in layer for node in inside for other in graph[node] if other not in inside
         }
-    cuts = []
+    cuts: list[np.ndarray] = []
     for inside in sorted(sets, key=lambda nodes: sum(other not in nodes for node in nodes for other in graph[node])):
         if len(cuts) < _MOST_CUTS and nx.is_connected(graph.subgraph(set(graph) - inside)):
             cuts.append(np.isin(np.arange(len(problem.network.nodes)), list(inside)))

@@ -87,8 +87,8 @@ class _CutSets:
         for cut in shares.min(axis=0).argsort(kind="stable")[:_CUTS_A_ROUND]:
             if shares[kind := shares[:, cut].argmin(), cut] < 1 - _VIOLATED:
                 by_count = np.broadcast_to(self.circuits[:, None], self.room.shape), self.links_needed
-                rounded, least = round_up(self.room, volume[cut, 0], self.divisors[kind - 1]) if kind else by_count
-                cuts.append((rounded * is_across[cut, :, None], float(least)))
+                row, right = round_up(self.room, volume[cut, 0], self.divisors[kind - 1]) if kind else by_count
+                cuts.append((row * is_across[cut, :, None], float(right)))
         return cuts
 
 

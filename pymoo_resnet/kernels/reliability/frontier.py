@@ -11,6 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from pymoo_resnet.kernels.arrays import copy, fill
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, arcs
 from pymoo_resnet.kernels.jit import inner
 from pymoo_resnet.kernels.reliability.minor import DOWN, EDGES, FAILS, NEEDED, NODES, SURVIVES, UP, Minor, groups_of
@@ -37,6 +38,7 @@ _LEAST_BY_SUBSETS = 1e-4  # a smaller chance of success has lost digits there
 _UNOPENED = 0
 
 
+@bundle
 class Sweep(NamedTuple):
     """Scratch."""
 

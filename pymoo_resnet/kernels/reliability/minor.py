@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy, fill
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, across, arcs, attach, detach
 from pymoo_resnet.kernels.jit import inline, inner
 from pymoo_resnet.kernels.random import uniform
@@ -23,6 +24,7 @@ LEAST_CHANCE = 1e-300  # what can happen never rounds to 0
 _GONE = -2
 
 
+@bundle
 class Minor(NamedTuple):
     """Only as many entries as `counts` says are in use."""
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, arcs
 from pymoo_resnet.kernels.jit import inline, inner, kernel
 from pymoo_resnet.kernels.random import bits, exponential
@@ -16,6 +17,7 @@ _DIGITS = 8  # binary digits of a failure probability that are drawn a word at a
 _ALL = np.uint64(2**64 - 1)
 
 
+@bundle
 class Block(NamedTuple):
     """Scratch for one block of samples."""
 

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_resnet.kernels.bundles import bundle
 
+
+@bundle
 class Groups(NamedTuple):
     """Circuit c is in the risk groups `member_of[start[c] : start[c + 1]]`."""
 
@@ -13,6 +16,7 @@ class Groups(NamedTuple):
     down: np.ndarray  # the chance that each group fails
 
 
+@bundle
 class Parts(NamedTuple):
     """Nodes, circuits and risk groups, which all fail independently.
 
@@ -28,6 +32,7 @@ class Parts(NamedTuple):
     groups: Groups
 
 
+@bundle
 class Reliability(NamedTuple):
     """The chance that each node and link works, where links are taken as independent."""
 

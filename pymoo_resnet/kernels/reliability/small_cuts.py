@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, Traversal, across, arcs
 from pymoo_resnet.kernels.jit import inline, inner
 from pymoo_resnet.kernels.random import scramble
@@ -20,6 +21,7 @@ _MOST_SPLIT = 6  # a node of higher degree is not tried as a split of two links 
 _MOST_TRIPLES = 150  # with more series than this, cuts of three are only counted around single nodes
 
 
+@bundle
 class Cuts(NamedTuple):
     """The odds of failure of each component, and scratch."""
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, load_links
 from pymoo_resnet.kernels.jit import inner, kernel
 from pymoo_resnet.kernels.reliability.frontier import Sweep, make_sweep, solve
@@ -32,6 +33,7 @@ _RETRY, _RETRY_GROWTH = 0.12, 1.5  # of the power, for a sample that is still to
 _EASIER, _HARDER = 1.06, 0.97  # the power settles where a third of the samples are contracted again
 
 
+@bundle
 class Solver(NamedTuple):
     """Scratch."""
 
@@ -49,7 +51,7 @@ def make_solver(parts: Parts, max_states: int) -> Solver:
 @inner
 def _prepare(design: Graph, parts: Parts, solver: Solver) -> None:
     load(design, parts, solver.minor)
-    simplify(solver.minor, np.float64(0), solver.rng)
+    simplify(solver.minor, 0.0, solver.rng)
 
 
 @inner
@@ -93,7 +95,7 @@ def sample_failures(
         step, tries, failure = power[0], 0, np.nan
         while math.isnan(failure):
             simplify(sample, step, rng)
-            failure = solve(sample, solver.sweep, np.int64(SAMPLE_STATES))[1]
+            failure = solve(sample, solver.sweep, SAMPLE_STATES)[1]
             step, tries = min(power[0] * _RETRY * _RETRY_GROWTH**tries, 1.0), tries + 1
         failures[i] = base.totals[FAILS] + base.totals[SURVIVES] * failure
         power[0] = min(max(power[0] * (_EASIER if tries > 1 else _HARDER), 1e-6), 1.0)

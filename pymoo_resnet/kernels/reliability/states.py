@@ -11,6 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from pymoo_resnet.kernels.arrays import fill
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.jit import inline, inner
 
 SLOTS = 15
@@ -18,6 +19,7 @@ _LOW_BITS = 0x111111111111111
 GROUP_BITS = 0xEEEEEEEEEEEEEEE
 
 
+@bundle
 class States(NamedTuple):
     """A step reads one row of each array, and writes up to three times as many entries to the other."""
 

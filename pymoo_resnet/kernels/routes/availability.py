@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import across
 from pymoo_resnet.kernels.jit import inline, kernel
 from pymoo_resnet.kernels.routes.genome import BACKUP, WORKING, Routing, hops, path_of
 
 
+@bundle
 class Hazards(NamedTuple):
     """Independent parts, with the nodes first. Link l needs `needs[start[l] : start[l + 1]]` besides its ends."""
 

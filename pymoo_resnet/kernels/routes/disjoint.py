@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy, fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import across, arcs
 from pymoo_resnet.kernels.jit import inline, inner, kernel
 from pymoo_resnet.kernels.random import bits, uniform
@@ -30,6 +31,7 @@ _FIRST_TOLL, _TOLL_GROWTH = 0.1, 4.0  # on distance, as a share of the weight of
 _MOST_BLUR = 30  # times a link's length
 
 
+@bundle
 class Finder(NamedTuple):
     """Scratch for path searches."""
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph
 from pymoo_resnet.kernels.jit import inline, inner, view
 
@@ -17,6 +18,7 @@ LINK_DISJOINT, NODE_DISJOINT, RISK_DISJOINT = 1, 2, 4
 SOUND, CLASHING, MALFORMED = range(3)
 
 
+@bundle
 class Routing(NamedTuple):
     """The demands, and the rules for their paths."""
 
@@ -35,6 +37,7 @@ class Routing(NamedTuple):
     max_distance: float  # of a path; infinite if there is no limit
 
 
+@bundle
 class Stamps(NamedTuple):
     """Scratch for marking nodes, links and risk groups. Advancing `clock` clears all marks at once."""
 

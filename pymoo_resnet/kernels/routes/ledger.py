@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import across
 from pymoo_resnet.kernels.jit import inline, inner, view
 from pymoo_resnet.kernels.routes.genome import (
@@ -25,6 +26,7 @@ DEDICATED, SHARED, LARGEST = range(3)
 ROUNDING = 1 + 1e-10  # a sum of fractional volumes may pass a capacity by this factor, and still fit
 
 
+@bundle
 class Ledger(NamedTuple):
     """A lane's load is `working` plus `reserve`. A link is one lane, or if it is bidirected one for each direction.
 

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.jit import inline, inner, kernel
 from pymoo_resnet.kernels.routes.genome import LINK_DISJOINT, SOUND, WORKING, Routing, Stamps
 from pymoo_resnet.kernels.routes.ledger import DEDICATED, ROUNDING, Ledger, book_all, flow_on, is_used, load_on
 
 
+@bundle
 class Tariffs(NamedTuple):
     """Each link's staircase of (capacity, price), both rising, from `start[link]` to `start[link + 1]`.
 

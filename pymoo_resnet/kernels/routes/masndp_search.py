@@ -85,7 +85,7 @@ def _small_step(
     count, drained, level = _ruin(routing, tariffs, ledger, removed, x, rng)
     for i in range(count):
         copy(pair_of(routing, x, removed[i]), scratch.saved[i])
-        charge(routing, tariffs, ledger, accounts, x, removed[i], np.int64(-1), prices)
+        charge(routing, tariffs, ledger, accounts, x, removed[i], -1, prices)
     if drained >= 0:
         accounts[drained, LIMIT] = max(level * ROUNDING, load_on(ledger, drained))
     done = 0
@@ -94,7 +94,7 @@ def _small_step(
         allowed = most_energy - totals(ledger, accounts, routing.length, prices)[0]
         if not reroute(routing, tariffs, ledger, scratch, x, removed[done], keeps_backup, allowed, prices, rng):
             break
-        charge(routing, tariffs, ledger, accounts, x, removed[done], np.int64(1), prices)
+        charge(routing, tariffs, ledger, accounts, x, removed[done], 1, prices)
         done += 1
     if drained >= 0:
         accounts[drained, LIMIT] = np.inf
@@ -163,9 +163,9 @@ def anneal(routing: Routing, tariffs: Tariffs, ledger: Ledger, scratch: Scratch,
         else:
             for i in range(count):
                 if i < done:
-                    charge(routing, tariffs, ledger, accounts, x, removed[i], np.int64(-1), prices)
+                    charge(routing, tariffs, ledger, accounts, x, removed[i], -1, prices)
                 copy(scratch.saved[i], pair_of(routing, x, removed[i]))
-                charge(routing, tariffs, ledger, accounts, x, removed[i], np.int64(1), prices)
+                charge(routing, tariffs, ledger, accounts, x, removed[i], 1, prices)
         steps, over_cap = steps + 1, over_cap + (busiest > prices.density_cap)
     # The penalty settles where the walk is over the cap for about half of its time.
     goal[DENSITY_PENALTY] *= _PENALTY_RISE if 2 * over_cap > steps else _PENALTY_FALL

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.jit import inner, kernel
 from pymoo_resnet.kernels.routes.genome import BACKUP, WORKING, Routing, Stamps
 from pymoo_resnet.kernels.routes.ledger import ROUNDING, Ledger, book_all, load_on
 
 
+@bundle
 class LinkTerms(NamedTuple):
     cost: np.ndarray  # for each path on the link
     capacity: np.ndarray  # infinite if there is none

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy, fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import across, arcs
 from pymoo_resnet.kernels.jit import inner, kernel
 from pymoo_resnet.kernels.random import below, bits, exponential, uniform
@@ -38,6 +39,7 @@ _RESPONDS_TO_OVERLAP, _RESPONDS = 0.8, 0.5  # the chances that a demand's other 
 _PER_MOVE, _PER_WEIGHED_LINK, _MOVES_PER_DEMAND = 1600, 25, 0.5
 
 
+@bundle
 class Scratch(NamedTuple):
     finder: Finder
     is_goal: np.ndarray
@@ -242,7 +244,7 @@ def _move(routing: Routing, terms: LinkTerms, ledger: Ledger, scratch: Scratch, 
     """Take some demands out of the ledger and change their paths. Return how many."""
     x, rng, finder = walk.x, walk.rng, scratch.finder
     demand, kind = below(rng, len(routing.source)), uniform(rng)
-    count = _take_out(routing, ledger, scratch, x, demand, np.int64(0))
+    count = _take_out(routing, ledger, scratch, x, demand, 0)
     role = np.int64(uniform(rng) < _MOVES_BACKUP)
     _weigh(routing, terms, ledger, finder.weight, walk, demand, role)
     if kind < _SWAP:

@@ -97,16 +97,16 @@ def _move(
     """Reroute a demand if the energy is then at most `most_energy`, and return that. Otherwise return infinity."""
     x, accounts = walk.x, scratch.accounts
     copy(pair_of(routing, x, demand), scratch.saved[0])
-    charge(routing, tariffs, ledger, accounts, x, demand, np.int64(-1), prices)
+    charge(routing, tariffs, ledger, accounts, x, demand, -1, prices)
     allowed = most_energy - totals(ledger, accounts, routing.length, prices)[0]
-    if reroute(routing, tariffs, ledger, scratch, x, demand, np.bool_(False), allowed, prices, walk.rng):
-        charge(routing, tariffs, ledger, accounts, x, demand, np.int64(1), prices)
+    if reroute(routing, tariffs, ledger, scratch, x, demand, False, allowed, prices, walk.rng):
+        charge(routing, tariffs, ledger, accounts, x, demand, 1, prices)
         energy = totals(ledger, accounts, routing.length, prices)[0]
         if energy <= most_energy:
             return energy
-        charge(routing, tariffs, ledger, accounts, x, demand, np.int64(-1), prices)
+        charge(routing, tariffs, ledger, accounts, x, demand, -1, prices)
     copy(scratch.saved[0], pair_of(routing, x, demand))
-    charge(routing, tariffs, ledger, accounts, x, demand, np.int64(1), prices)
+    charge(routing, tariffs, ledger, accounts, x, demand, 1, prices)
     return np.inf
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import across
 from pymoo_resnet.kernels.jit import inline, inner
 from pymoo_resnet.kernels.random import below
@@ -19,6 +20,7 @@ _MOST_REMOVED = 32
 _STRIDES = (7919, 104729, 1299709, 15485863, 32452843)  # primes: stepping by one visits every demand
 
 
+@bundle
 class Scratch(NamedTuple):
     finder: Finder
     accounts: np.ndarray

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import SPLIT, Graph, across, arcs, find_bridge
 from pymoo_resnet.kernels.jit import inline, inner
 from pymoo_resnet.kernels.random import below, exponential, uniform
@@ -24,6 +25,7 @@ _BLIND = 0.25  # the chance that an end is chosen without regard to gain, which 
 _MOST_NOISE = 0.5  # on the logarithm of a gain
 
 
+@bundle
 class Gains(NamedTuple):
     """Scratch for a walk over the spanning tree."""
 

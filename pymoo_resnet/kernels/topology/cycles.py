@@ -108,7 +108,7 @@ def _move_any_link(candidates: Candidates, draft: Draft, x: np.ndarray, replace:
                 if below(rng, seen) == 0:
                     old = graph.link[arc]
     if old < 0 or not replace:
-        return old >= 0 and _replace(candidates, draft, x, old, np.int64(-1))
+        return old >= 0 and _replace(candidates, draft, x, old, -1)
     node = graph.ends[old, below(rng, 2)]
     new = candidates.graph.link[candidates.graph.start[node] + below(rng, candidates.graph.degree[node])]
     return not x[new] and _replace(candidates, draft, x, old, new)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, across, load_links
 from pymoo_resnet.kernels.jit import inline, inner, kernel
 from pymoo_resnet.kernels.random import below, exponential, uniform
@@ -20,6 +21,7 @@ _CHEAPEN_HEAT = 0.15  # the first temperature of `cheapen`, as a share of the co
 _CHEAPEN_COOLING = 0.04  # its last temperature, as a share of the first
 
 
+@bundle
 class Edit(NamedTuple):
     """The links that an edit switched on or off, and their genes before."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import fill, integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, across, arcs, empty_like
 from pymoo_resnet.kernels.jit import inline, inner
 from pymoo_resnet.kernels.topology.all_pairs import all_distances
@@ -13,6 +14,7 @@ MIN_GAIN = 1e-12  # a reroute must lower the queue by more than rounding
 _VISIBLE = 1e-9  # the least share of all weight at which a link still shows in a distance
 
 
+@bundle
 class Traffic(NamedTuple):
     """Demands, and what each candidate link offers. Rates and volumes are in packets/s."""
 
@@ -27,6 +29,7 @@ class Traffic(NamedTuple):
     max_queue: float  # the delay limit times the total volume; infinite if there is none
 
 
+@bundle
 class Flows(NamedTuple):
     """A routed design, and scratch."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import integers
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import (
     NO_BRIDGE,
     SPLIT,
@@ -26,6 +27,7 @@ TWO_NODE, TWO_LINK, CONNECTED = range(len(CONNECTIVITIES))
 UNLIMITED = 1 << 40
 
 
+@bundle
 class Rules(NamedTuple):
     """What every design must satisfy."""
 
@@ -34,6 +36,7 @@ class Rules(NamedTuple):
     max_links: int = UNLIMITED  # existing ones included
 
 
+@bundle
 class Candidates(NamedTuple):
     """The links that a design may use."""
 
@@ -60,6 +63,7 @@ def make_candidates(
     return Candidates(graph, link_at, cost, by_cost, floor.astype(GENE), n_types, rules, is_doubled, fallback)
 
 
+@bundle
 class Draft(NamedTuple):
     """Scratch for the design being worked on."""
 

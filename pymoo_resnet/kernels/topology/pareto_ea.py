@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.jit import inline, inner, kernel
 from pymoo_resnet.kernels.random import below, uniform
 from pymoo_resnet.kernels.topology.building import cross
@@ -17,6 +18,7 @@ from pymoo_resnet.kernels.topology.scndp import assess
 SIZE, IDLE = range(2)  # the counters: members, and steps since one joined
 
 
+@bundle
 class Archive(NamedTuple):
     """The population. No member dominates another; while none is feasible, it is the least infeasible."""
 

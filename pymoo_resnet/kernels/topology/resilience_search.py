@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import Graph, arcs, load_links
 from pymoo_resnet.kernels.jit import inline, inner, kernel
 from pymoo_resnet.kernels.random import exponential, scramble, uniform
@@ -49,6 +50,7 @@ LARGE = 100  # nodes
 _AFFORDABLE_LARGE_SWEEP, _LAST_TOUCHES = 5e6, 0.15
 
 
+@bundle
 class Scratch(NamedTuple):
     draft: Draft
     edit: Edit

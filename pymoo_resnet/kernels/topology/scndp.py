@@ -105,7 +105,7 @@ def load_rows(
 ) -> None:
     """The flow on each link of each row. `loads` starts as zeros."""
     for row in range(len(X)):
-        assess(candidates, traffic, flows, X[row], room, np.bool_(False))
+        assess(candidates, traffic, flows, X[row], room, False)
         for link in list_links(traffic, flows, X[row], room):
             loads[row, link] = max(flows.flow[link], 0.0)
 
@@ -145,7 +145,7 @@ def hasten_rows(candidates: Candidates, traffic: Traffic, flows: Flows, room: np
     for row in range(len(X)):
         x, has_changed = X[row], True
         while has_changed:
-            _, queue, overload = assess(candidates, traffic, flows, x, room, np.bool_(False))
+            _, queue, overload = assess(candidates, traffic, flows, x, room, False)
             if overload or queue <= traffic.max_queue:
                 break
             links, has_changed = list_links(traffic, flows, x, room), False

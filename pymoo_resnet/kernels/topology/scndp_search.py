@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy
+from pymoo_resnet.kernels.bundles import bundle
 from pymoo_resnet.kernels.graph import arcs, load_links
 from pymoo_resnet.kernels.jit import inner, kernel
 from pymoo_resnet.kernels.random import below, exponential, uniform
@@ -46,6 +47,7 @@ _PER_PROPOSAL, _PER_TREE_STEP, _PER_DEMAND = 400, 35, 130
 _ROUTINGS_PER_DEVIATION = 2.5
 
 
+@bundle
 class Scratch(NamedTuple):
     draft: Draft
     edit: Edit

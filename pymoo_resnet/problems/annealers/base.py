@@ -6,12 +6,16 @@ problem's own objectives.
 """
 
 from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import integers
-from pymoo_resnet.kernels.walk import Finds, Walk
+from pymoo_resnet.kernels.random import streams
+from pymoo_resnet.kernels.walk import Finds, Walk, make_trace
+
+if TYPE_CHECKING:
+    from pymoo_resnet.problems.base import NetworkProblem
 
 Kernel = Callable[[Walk, Finds], int]
 Runner = Callable[[Walk], tuple[np.ndarray, int]]
@@ -30,6 +34,8 @@ class Aim(NamedTuple):
 
 class Annealer:
     """Sets goals for walks on one kind of problem, and runs them. Effort is in rough nanoseconds."""
+
+    problem: "NetworkProblem"
 
     finds_per_walk: ClassVar[int] = 32
     needs_elite: ClassVar[bool] = False  # walks seldom leave the valley of the first objective that they start in
@@ -59,6 +65,19 @@ class Annealer:
     def can_resume(self, goal: np.ndarray) -> bool:
         """False for a goal in the layout of an earlier release, whose walk is then dropped."""
         return True
+
+    def warm_up(self, x: np.ndarray) -> None:
+        """Load the kernels, with a walk from the design `x` that is stopped at once."""
+        run, rng, has_stopped = self.runner(self._example_front()), streams(None, 1)[0], np.ones(1, bool)
+        for goal in self._example_goals():
+            run(Walk(x.copy(), goal, 1.0, 0.0, 0, rng, has_stopped, make_trace(x)))
+
+    def _example_front(self) -> np.ndarray:
+        return np.ones((1, len(self.problem.own_objectives)))
+
+    def _example_goals(self) -> list[np.ndarray]:
+        """One for each kernel that a walk may need."""
+        return [self.aim(self._example_front(), np.random.default_rng(0)).goal]
 
     def _bind_kernel(self) -> Kernel:
         """The annealing kernel, with the problem's arrays and new scratch."""

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pymoo_resnet.kernels.topology import resilience_search
-from pymoo_resnet.kernels.topology.resilience_search import LARGE
+from pymoo_resnet.kernels.topology import resilience_search, untangle
+from pymoo_resnet.kernels.topology.resilience_search import BUDGET, LARGE
+from pymoo_resnet.kernels.walk import Finds, Walk
 from pymoo_resnet.problems.annealers.base import Aim, Annealer, Kernel
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ _UNBUDGETED = 0.6  # under a limit on new links, the share of walks that want th
 _HIGH_BIAS = 0.6  # the power of a uniform draw, which favours more links: they are harder to place
 _ADDITIONS = 0.85  # the share of steps that move one new link, where the existing ones span the network
 _ADDITIONS_IF_LARGE = 0.2
+_UNTANGLES = 0.25  # the share of hot walks that only rid a design of short cycles, where links cost the same
 _TINY = 1e-300  # a budget divides
 
 
@@ -52,6 +54,12 @@ class ResilienceAnnealer(Annealer):
         return shortest, shortest * (_LONGEST_FOR_FRONT if self.problem.budget is None else _LONGEST_FOR_ONE)
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
+        aim = self._aim_at_a_goal(front, rng)
+        if self.problem.has_even_costs and aim.heat and rng.random() < _UNTANGLES:
+            return aim._replace(goal=_as_untangling(aim.goal), heat=1.0)
+        return aim
+
+    def _aim_at_a_goal(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
         problem, heat = self.problem, rng.uniform(_LEAST_HEAT, 1)
         if self._n_nodes > LARGE and problem.options.max_new_links is None:
             heat *= LARGE / self._n_nodes  # no run is long enough to cool so large a design from hot
@@ -106,7 +114,7 @@ class ResilienceAnnealer(Annealer):
         return np.array([max(budget, _TINY), _FIRST_PENALTY, *counted, additions], dtype=float)
 
     def can_resume(self, goal: np.ndarray) -> bool:
-        return len(goal) == len(self._goal(np.inf))
+        return _is_untangling(goal) or len(goal) == len(self._goal(np.inf))
 
     def as_known(self, front: np.ndarray) -> np.ndarray:
         """Resilience, cost, and the number of all links."""
@@ -119,4 +127,26 @@ class ResilienceAnnealer(Annealer):
         scratch = resilience_search.make_scratch(
             problem.candidates, parts, problem.failure_odds, problem.options.max_states
         )
-        return partial(resilience_search.anneal, problem.candidates, parts, scratch)
+        anneal = partial(resilience_search.anneal, problem.candidates, parts, scratch)
+
+        def run(walk: Walk, finds: Finds) -> int:
+            if not _is_untangling(walk.goal):
+                return anneal(walk, finds)
+            unranked = finds._replace(known=finds.known[:0])  # its energy cannot be held against the front
+            own_scratch = untangle.make_scratch(problem.candidates)
+            return untangle.anneal(problem.candidates, own_scratch, walk.goal[BUDGET], walk, unranked)
+
+        return run
+
+    def _example_goals(self) -> list[np.ndarray]:
+        goal = self._goal(np.inf)
+        return [goal, _as_untangling(goal)] if self.problem.has_even_costs else [goal]
+
+
+def _as_untangling(goal: np.ndarray) -> np.ndarray:
+    """The goal of a walk that untangles is its budget alone."""
+    return goal[: BUDGET + 1].copy()
+
+
+def _is_untangling(goal: np.ndarray) -> bool:
+    return len(goal) == BUDGET + 1

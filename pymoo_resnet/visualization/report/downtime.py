@@ -8,6 +8,7 @@ from typing import Any
 
 from pymoo_resnet.analysis import Result, availability, importance
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.network import Network
 from pymoo_resnet.problems import Design
 from pymoo_resnet.problems.failure_model import Assumptions, failure_model
 from pymoo_resnet.released import options_today
@@ -79,6 +80,12 @@ def _demands(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _states_reliabilities(network: Network) -> bool:
+    """SCNDP has no options for them, so otherwise its downtimes would rest on defaults alone."""
+    circuits = (circuit for link in network.links for circuit in link.every_circuit())
+    return any(part.reliability is not None for part in (*network.nodes, *circuits))
+
+
 def downtimes(result: Result, designs: Mapping[int, Design], opened: int) -> dict[int, dict[str, Any]]:
     """For each of the `designs`, by number: its "parts" and its "demands", where they are affordable."""
     found: dict[int, dict[str, Any]] = {number: {} for number in designs}
@@ -86,7 +93,7 @@ def downtimes(result: Result, designs: Mapping[int, Design], opened: int) -> dic
     if "failure" in designs[opened].details:
         for number in _affordable(designs, opened, _seconds_for_parts):
             found[number]["parts"] = _parts(designs[number], assumed)
-    if result.network.demands:
+    if result.network.demands and (result.kind != "scndp" or _states_reliabilities(result.network)):
         for number in _affordable(designs, opened, _seconds_for_demands):
             try:
                 found[number]["demands"] = _demands(designs[number], assumed)
