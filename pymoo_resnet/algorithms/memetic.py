@@ -13,7 +13,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 
-from pymoo_resnet.algorithms import archive, walkers
+from pymoo_resnet.algorithms import archive, bulky, walkers
 from pymoo_resnet.algorithms.base import NetworkAlgorithm, Start, scored, warm_up
 from pymoo_resnet.algorithms.breeder import Breeder, Brood
 from pymoo_resnet.algorithms.elite import Elite
@@ -27,7 +27,8 @@ from pymoo_resnet.problems.annealers.base import FRONT_SIZE, Annealer
 from pymoo_resnet.problems.base import NetworkProblem
 
 _Walker = Walker  # the name in checkpoints of release 0.1
-_FIRST_DESIGNS, _FIRST_DESIGNS_TO_BREED = 8, 40
+_FIRST_DESIGNS, _FIRST_DESIGNS_TO_BREED, _FIRST_DESIGNS_IF_BULKY = 8, 40, 3
+_BULKY_FRONT = 40
 _HASTE = 1.2  # a margin for the last, cold stretch
 _BROOD = 128  # offspring that are evaluated at once
 _FEWEST_BRED, _MOST_BRED = 8, 512  # in a generation; the most only where there is no clock to go by
@@ -54,7 +55,8 @@ class Memetic(NetworkAlgorithm):
     Parameters
     ----------
     pop_size
-        The most designs kept. Past it, those that add least go. The default suits the problem.
+        The most designs kept. Past it, those that add least go. The default suits the problem, and is 40
+        where a design has over 500,000 genes.
     n_walkers
         More walkers use more cores; fewer get further on a large instance.
     sampling
@@ -69,6 +71,7 @@ class Memetic(NetworkAlgorithm):
 
     _operators: dict[str, Any] | None = None
     _breeder: Breeder | None = None
+    _skips_result = False
 
     @cached_property
     def _elite(self) -> Elite:
@@ -103,13 +106,13 @@ class Memetic(NetworkAlgorithm):
     def _setup(self, problem: NetworkProblem, **kwargs: Any) -> None:
         """Load the kernels that this run needs, and no others: a first run has to compile them."""
         rng, annealer = np.random.default_rng(0), problem.annealer()
-        X = self._first_designs(2, rng)
+        X = self._first_designs(1, rng)
         with second_core.compiling(partial(annealer.warm_up, X[0])) if annealer else nullcontext():
             if self._breeds or self.sampling is not None:
                 warm_up(problem)
             if self._breeds:
                 Breeder(problem, {}, 1).warm_up(X[:1])
-            default_operators(problem)["crossover"]._do(problem, X[:2, None], random_state=rng)
+            default_operators(problem)["crossover"]._do(problem, X[[0, 0], None], random_state=rng)
             problem.evaluate(X[:1])
             problem.warm_up(X)
             problem.columns()
@@ -129,12 +132,21 @@ class Memetic(NetworkAlgorithm):
     @property
     def _front_size(self) -> int:
         annealer = self.problem.annealer()
-        return self.pop_size or (annealer.front_size if annealer else FRONT_SIZE)
+        usual = annealer.front_size if annealer else FRONT_SIZE
+        return self.pop_size or (_BULKY_FRONT if self.problem.is_bulky else usual)
 
     def _initialize_infill(self) -> Population:
         count = _FIRST_DESIGNS_TO_BREED if self._breeds else _FIRST_DESIGNS
+        if self.problem.is_bulky:
+            count = _FIRST_DESIGNS_IF_BULKY
         X = self._first_designs(count, self.random_state) if self.sampling is None else self._sample(count)
-        return scored(*self._start_breeding(X)) if self._breeds else Population.new(X=X)
+        return scored(*self._start_breeding(X)) if self._breeds else self._as_population(list(X))
+
+    def _as_population(self, rows: list[np.ndarray]) -> Population:
+        if self.problem.is_bulky:
+            self.evaluator.n_eval += len(rows)
+            return bulky.packed(self.problem, rows)
+        return Population.new(X=_distinct(rows))
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
         self.pop = self._survivors(infills)
@@ -162,7 +174,7 @@ class Memetic(NetworkAlgorithm):
         if newcomers is not None:
             return newcomers
         rows += [walker.x for walker in self._walkers if walker.progress >= 1 or not self.pop[0].feas]
-        return Population.new(X=_distinct(rows or [self._walkers[0].x]))
+        return self._as_population(rows or [self._walkers[0].x])
 
     def _spent(self) -> Spent:
         return Spent(time.time(), self.evaluator.n_eval)
@@ -243,6 +255,17 @@ class Memetic(NetworkAlgorithm):
 
     def _survivors(self, pop: Population) -> Population:
         return pop[archive.survivors(*_values(pop), self.problem.search_scale, self._front_size)]
+
+    def advance(self, infills: Population | None = None, **kwargs: Any) -> Any:
+        """pymoo's last step makes a result that callers ignore. For bulky designs its X would fill the memory."""
+        self._skips_result = self.problem.is_bulky
+        try:
+            return super().advance(infills, **kwargs)
+        finally:
+            self._skips_result = False
+
+    def result(self) -> Any:
+        return None if self._skips_result else super().result()
 
     def _set_optimum(self) -> None:
         self.opt = self.pop

@@ -40,7 +40,7 @@ class Walker:
     length: float  # the effort of the whole cooling
     progress: float = 0.0
     leash: Leash | None = None  # if the problem has added terms
-    finds: Sequence[np.ndarray] = ()  # of its last stretch
+    finds: Sequence[np.ndarray] = ()  # of its last stretch, once it has nearly cooled
 
 
 class Front(NamedTuple):
@@ -104,7 +104,10 @@ def launch(
     goal, distance, heat, most_effort = annealer.aim(front.own_F[members], rng)
     ranked = members[distance.argsort(kind="stable")]
     x = front.pop[ranked[0]].X
-    mates = [front.pop[i].X for i in ranked[1 : 2 + len(ranked) // _NEAREST]] + [walker.x for walker in others]
+    neighbours = ranked[1 : 2 + len(ranked) // _NEAREST]
+    if problem.is_bulky:  # each would have to be unpacked
+        neighbours = rng.permutation(neighbours)[:1]
+    mates = [front.pop[i].X for i in neighbours] + [walker.x for walker in others]
     if heat and keeps_elite(problem, annealer):
         origin = rng.random()
         if origin < _FROM_SCRATCH:
@@ -184,5 +187,5 @@ def walk_stretch(
 
         share_tasks(walk, len(walks))
     for walker, (found, _) in zip(walkers, outcomes, strict=True):
-        walker.finds = found
+        walker.finds = found if walker.progress > _NEARLY_COOLED else ()
     return [x for found, _ in outcomes for x in found], sum(evals for _, evals in outcomes)

@@ -9,7 +9,7 @@ from pymoo_resnet.algorithms.catalogue import ALGORITHM_NAMES, standard_name
 from pymoo_resnet.algorithms.stock import STOCK
 from pymoo_resnet.analysis import Result, solve, with_bounds
 from pymoo_resnet.analysis.optimality import require_covered
-from pymoo_resnet.cli import console, output
+from pymoo_resnet.cli import console, memory, output
 from pymoo_resnet.errors import InputError, positive
 from pymoo_resnet.problems import MASNDP, ResilienceUnderCost
 from pymoo_resnet.problems.base import NetworkProblem
@@ -45,6 +45,8 @@ def search(problem: NetworkProblem, args: argparse.Namespace) -> Result:
         console.say(line)
     if isinstance(problem, MASNDP) and (cut := problem.narrow_cut()):
         raise InputError(cut)
+    if problem.is_bulky:
+        memory.release_large_arrays()
     with console.progress_bar() as show, console.collected(NoDesignWarning) as reasons:
         saver = output.Saver(problem, args.out, standard_name(args.algorithm))
 

@@ -26,7 +26,8 @@ _DRIFT = 1e-13  # the relative error that running sums gather
 
 def make_trace(x: np.ndarray, marks: np.ndarray = _NO_MARKS) -> Trace:
     X = np.empty((1 + len(marks), len(x)), x.dtype)
-    X[0] = x
+    if marks is not _NO_MARKS:  # otherwise it is never read, and a large genome's row then takes no memory
+        X[0] = x
     return Trace(X, np.concatenate([[0], marks]), np.array([0, 1]), np.zeros(1))
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from pymoo_resnet.problems.annealers.base import Annealer
 
 PROBLEMS: dict[str, type["NetworkProblem"]] = {}  # every class that has a `key` of its own
+_BULKY = 500_000  # genes
 
 
 class Scores(NamedTuple):
@@ -142,6 +143,11 @@ class NetworkProblem(ExtensibleProblem):
     @cached_property
     def link_lengths(self) -> np.ndarray:
         return np.array([self.network.length(link) for link in self.links], dtype=float)
+
+    @property
+    def is_bulky(self) -> bool:
+        """Whether designs are so large that a population of them is best handled one at a time."""
+        return bool(self.n_var > _BULKY)
 
     def genomes(self, X: ArrayLike, *, clip: bool = False) -> np.ndarray:
         """A fresh 2-D copy of `X` in the kernels' type. Genes out of range are an error, or are clipped."""

@@ -200,8 +200,8 @@ class MASNDP(CompiledRoutesProblem):
         rule = BACKUP_RULES.index(self.options.backup)
         return make_ledger(self.routing, rule, self.options.count_ends, self.options.count_backups, self.is_bidirected)
 
-    def _evaluate_into(self, X: np.ndarray, values: np.ndarray) -> None:
-        masndp.evaluate_rows(self.routing, self.tariffs, self.make_ledger(), make_stamps(self.routing), X, values)
+    def _evaluate_into(self, ledger: Ledger, X: np.ndarray, values: np.ndarray) -> None:
+        masndp.evaluate_rows(self.routing, self.tariffs, ledger, make_stamps(self.routing), X, values)
 
     def _buy(self, load: np.ndarray) -> np.ndarray:
         bought = np.empty((*load.shape, 2))

@@ -30,7 +30,8 @@ class PackedRoutes(Sequence[Route]):
     @classmethod
     def of_genes(cls, network: Network, routing: Routing, x: np.ndarray) -> "PackedRoutes":
         genes, both_ends = x.reshape(-1, routing.slots), np.r_[0, network.ends.sum(axis=1)]
-        sizes = 1 + np.c_[genes, np.zeros(len(genes), x.dtype)].argmin(axis=1)  # the first 0 ends a path
+        is_link = genes > 0
+        sizes = 1 + np.where(is_link.all(axis=1), routing.slots, is_link.argmin(axis=1))  # the first 0 ends a path
         sizes[1::2] *= routing.protected
         nodes, paths = np.empty(sizes.sum(), np.int64), np.flatnonzero(sizes)
         places, here = (sizes.cumsum() - sizes)[paths], routing.source[paths // 2]
@@ -48,6 +49,12 @@ class PackedRoutes(Sequence[Route]):
         paths = [path for route in routes for path in (route.working, route.backup or ())]
         nodes = np.fromiter(map(network.index.__getitem__, itertools.chain.from_iterable(paths)), np.int64)
         return cls(network, np.fromiter(map(len, paths), np.int64).reshape(-1, 2), nodes)
+
+    def steps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each step of each path: the path, as twice its demand plus 1 for a backup, and the step's two nodes."""
+        paths = np.arange(self.sizes.size, dtype=np.int32).repeat(self.sizes.ravel())
+        goes_on = paths[:-1] == paths[1:]
+        return paths[1:][goes_on], self.nodes[:-1][goes_on], self.nodes[1:][goes_on]
 
     def __len__(self) -> int:
         return len(self.sizes)

@@ -164,8 +164,8 @@ class ResilientPaths(CompiledRoutesProblem):
     def make_ledger(self) -> Ledger:
         return make_ledger(self.routing, BACKUP_RULES.index(self.options.backup))
 
-    def _evaluate_into(self, X: np.ndarray, values: np.ndarray) -> None:
-        paths.evaluate_rows(self.routing, self.link_terms, self.make_ledger(), make_stamps(self.routing), X, values)
+    def _evaluate_into(self, ledger: Ledger, X: np.ndarray, values: np.ndarray) -> None:
+        paths.evaluate_rows(self.routing, self.link_terms, ledger, make_stamps(self.routing), X, values)
 
     def _capacities(self, load: np.ndarray) -> np.ndarray:
         return np.broadcast_to(self.link_terms.capacity, load.shape)

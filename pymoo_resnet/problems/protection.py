@@ -10,7 +10,10 @@ from pymoo_resnet.errors import InputError
 from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.routes.disjoint import make_finder, shortest_pairs
 from pymoo_resnet.kernels.routes.genome import LINK_DISJOINT, NODE_DISJOINT, RISK_DISJOINT, Routing
+from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.network import Demand, Network
+
+_DEMANDS_A_TASK = 1000
 
 
 def path_genes(routing: Routing, links: Sequence[int]) -> list[int]:
@@ -22,12 +25,14 @@ def find_fallback(network: Network, routing: Routing, disjoint: str | None) -> d
 
     Demands that cannot be carried at all are refused.
     """
-    found, finder = np.zeros(len(routing.source), bool), make_finder(routing)
+    found = np.zeros(len(routing.source), bool)
     pairs = routing.fallback.reshape(len(found), 2, -1)
 
     def search() -> list[int]:
-        x = routing.fallback.copy()
-        shortest_pairs(routing, finder, x, found, streams(None, 1)[0])
+        x, waiting = routing.fallback.copy(), np.flatnonzero(~found)
+        blocks = np.array_split(waiting, 1 + len(waiting) // _DEMANDS_A_TASK)
+        rngs = streams(None, len(blocks))
+        share_tasks(lambda i: shortest_pairs(routing, make_finder(routing), blocks[i], x, found, rngs[i]), len(blocks))
         routing.fallback[:] = x
         return np.flatnonzero(~found).tolist()
 

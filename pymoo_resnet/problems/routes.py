@@ -137,10 +137,12 @@ class RoutesProblem(NetworkProblem):
 
     def _declare_routes(self, capacity: np.ndarray) -> None:
         most_load = self.routing.volume.sum() * (1 if self.routing.rules else 2)
-        genes = np.zeros(len(self.routing.fallback))
+        lower, upper = (np.broadcast_to(float(gene), self.routing.fallback.shape) for gene in (0, len(self.links)))
         self.is_capacitated = bool((capacity < most_load).any())
         constrained = self.is_capacitated or self.options.max_path_length is not None
-        self._declare(genes, genes + len(self.network.links), constrained=constrained)
+        self._declare(lower, upper, constrained=constrained)
+        if self.is_bulky:  # pymoo's copies would take the memory of eight designs
+            self.xl, self.xu = lower, upper
 
     def _rule(self) -> str:
         return "each demand's paths must keep to the hop limit, and be as disjoint as the problem asks"
@@ -231,15 +233,21 @@ class RoutesProblem(NetworkProblem):
         """What the design in `ledger` pays for each link."""
         return [None] * len(self.links)
 
+    def _judge_into(self, x: np.ndarray, ledger: Ledger) -> tuple[dict[str, float], bool]:
+        """As `_judge`, and leave the design in `ledger`."""
+        verdict = self._judge(x)
+        outputs = np.empty((1, len(self.links)), bool), np.empty((1, len(self.links))), np.empty((1, 2))
+        profiles.load_rows(self.routing, ledger, genome.make_stamps(self.routing), x[None], *outputs)
+        return verdict
+
     def _decode(self, x: np.ndarray) -> Design:
         """With its routes, and the load of each link that they use."""
-        objectives, feasible = self._judge(x)
-        ledger, shape = self.make_ledger(), (1, len(self.links))
-        used, load, verdicts = np.empty(shape, bool), np.empty(shape), np.empty((1, 2))
-        profiles.load_rows(self.routing, ledger, genome.make_stamps(self.routing), x[None], used, load, verdicts)
+        ledger = self.make_ledger()
+        objectives, feasible = self._judge_into(x, ledger)
+        load = (ledger.working + ledger.reserve).reshape(-1, len(self.links)).max(axis=0, keepdims=True)
         loads, capacities, costs = load[0].tolist(), self._capacities(load)[0].tolist(), self._link_costs(ledger)
         links = []
-        for i in np.flatnonzero(used[0]).tolist():
+        for i in np.flatnonzero(ledger.users.any(axis=0)).tolist():
             link, room = self.links[i], _capacity_terms(capacities[i], loads[i])
             links.append(DesignLink(link.source, link.target, cost=costs[i], load=loads[i], **room))
         details: dict[str, Any] = {

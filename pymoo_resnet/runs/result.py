@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pymoo.core.result import Result as PymooResult
 
+from pymoo_resnet.algorithms.bulky import Rows
 from pymoo_resnet.errors import InputError, listing, whole
 from pymoo_resnet.explorer import Explorer
 from pymoo_resnet.files import write_atomically
+from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.markup import html_table
 from pymoo_resnet.network import Network
 from pymoo_resnet.network.export import csv_text
@@ -83,8 +85,12 @@ class Result:
         return result
 
     @classmethod
-    def of_rows(cls, problem: NetworkProblem, X: np.ndarray, **run: Any) -> "Result":
+    def of_rows(cls, problem: NetworkProblem, X: np.ndarray | Rows, **run: Any) -> "Result":
         """The front of the rows of `X`."""
+        if isinstance(X, Rows):  # which are a front already
+            designs: dict[int, Design] = {}
+            share_tasks(lambda row: designs.update({row: problem.decode(X[row])}), len(X))
+            return cls.of(problem, (designs[row] for row in range(len(X))), **run)
         return cls.of(problem, map(problem.decode, running.front_of(problem.unpenalised(), X)[0]), **run)
 
     @classmethod

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymoo_resnet.errors import InputError, number, one_of
+from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.network import Network
 from pymoo_resnet.network.graphs import from_node_link, name_from_json, name_to_json, to_node_link
 from pymoo_resnet.network.readers.text import read_json
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 
 FORMAT, _PLAIN_FORMAT = 2, 1
 _MOST_PLAIN = 5_000_000  # nodes on all the paths of all the designs
-_PACKED = np.dtype("<u4")
 _TERM_KINDS = ("objective", "constraint")
 
 
@@ -38,31 +38,35 @@ def require_format(data: Any, path: Path, newest: int, what: str) -> None:
         raise InputError(f"{path} has format {stored}, and this release reads up to {newest}: upgrade pymoo_resnet")
 
 
-def _packed(values: np.ndarray) -> str:
-    return base64.b64encode(zlib.compress(values.astype(_PACKED).tobytes(), level=1)).decode()
+def _packed_type(network: Network) -> np.dtype:
+    return np.dtype("<u2" if len(network.nodes) < 2**16 else "<u4")
 
 
-def _unpacked(text: str, count: int) -> np.ndarray:
+def _packed(values: np.ndarray, network: Network) -> str:
+    return base64.b64encode(zlib.compress(values.astype(_packed_type(network)).tobytes(), level=1)).decode()
+
+
+def _unpacked(text: str, count: int, network: Network) -> np.ndarray:
     """No more than the `count` numbers that are expected are inflated."""
-    size = count * _PACKED.itemsize
+    size = count * _packed_type(network).itemsize
     if len(data := zlib.decompressobj().decompress(base64.b64decode(text, validate=True), size + 1)) != size:
         raise InputError("a design's packed routes do not fit its demands")
-    return np.frombuffer(data, _PACKED)
+    return np.frombuffer(data, _packed_type(network))
 
 
 def _routes_data(design: Design, names: Mapping[Any, Any], packs: bool) -> dict[str, Any]:
     if packs:
-        routes = PackedRoutes.of(design.network, design.routes)
-        return {"packed_routes": {"sizes": _packed(routes.sizes), "nodes": _packed(routes.nodes)}}
+        network, routes = design.network, PackedRoutes.of(design.network, design.routes)
+        return {"packed_routes": {"sizes": _packed(routes.sizes, network), "nodes": _packed(routes.nodes, network)}}
     paths = (route.paths().items() for route in design.routes)
     return {"routes": [{role: [names[node] for node in path] for role, path in roles} for roles in paths]}
 
 
 def _packed_routes(data: Mapping[str, str], network: Network) -> PackedRoutes:
-    sizes = _unpacked(data["sizes"], 2 * len(network.demands))
+    sizes = _unpacked(data["sizes"], 2 * len(network.demands), network)
     if sizes.max() > len(network.nodes):
         raise InputError("a packed path has more nodes than the network")
-    nodes = _unpacked(data["nodes"], int(sizes.sum()))
+    nodes = _unpacked(data["nodes"], int(sizes.sum()), network)
     if nodes.max() >= len(network.nodes):
         raise InputError("a packed path has an unknown node")
     return PackedRoutes(network, sizes.reshape(-1, 2), nodes)
@@ -108,8 +112,14 @@ def dumps(result: "Result") -> str:
         "network": to_node_link(result.network),
     }
     names = {name: name_to_json(name) for name in result.network.index}
-    designs = ",\n".join(text(_design_data(design, names, packs)) for design in result.designs)
-    return "{" + "".join(f"{text(k)}: {text(v)},\n" for k, v in head.items()) + f'"designs": [\n{designs}\n]}}\n'
+    lines = [""] * len(result.designs)
+
+    def write(number: int) -> None:
+        lines[number] = text(_design_data(result.designs[number], names, packs)) + "," * (number + 1 < len(lines))
+
+    share_tasks(write, len(lines))  # packing lets other threads run
+    opening = "{" + "".join(f"{text(k)}: {text(v)},\n" for k, v in head.items()) + '"designs": ['
+    return "\n".join([opening, *lines, "]}\n"])
 
 
 def _design(data: Mapping[str, Any], network: Network, measures: list[Objective], constraints: list[str]) -> Design:

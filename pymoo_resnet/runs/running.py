@@ -12,6 +12,7 @@ from pymoo.core.population import Population
 
 from pymoo_resnet.algorithms import make_algorithm
 from pymoo_resnet.algorithms.base import warm_up
+from pymoo_resnet.algorithms.bulky import PackedIndividual, Rows
 from pymoo_resnet.errors import InputError, positive, whole
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.problems.objectives import total_violation
@@ -63,22 +64,25 @@ def finish(algorithm: Algorithm, watch: Callable[[Algorithm], None]) -> None:
                 break
 
 
-def best_rows(algorithm: Algorithm) -> np.ndarray:
+def best_rows(algorithm: Algorithm) -> np.ndarray | Rows:
     """The rows of X that an algorithm holds to be its best. They may tie, or be infeasible."""
     best = algorithm.opt if algorithm.opt is not None and len(algorithm.opt) else algorithm.pop
     if type(algorithm).__name__ in ("NSGA3", "UNSGA3", "RVEA"):  # their optimum keeps one design a direction
         best = algorithm.pop
-    return best.get("X") if best is not None and len(best) else np.empty((0, algorithm.problem.n_var), int)
+    if best is None or not len(best):
+        return np.empty((0, algorithm.problem.n_var), int)
+    return Rows(best) if isinstance(best[0], PackedIndividual) else best.get("X")
 
 
-def front_of(problem: NetworkProblem, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def front_of(problem: NetworkProblem, rows: np.ndarray | Rows) -> tuple[np.ndarray, np.ndarray]:
     """X and F of the feasible rows that no other dominates, without repeated F, in order of F."""
-    if not len(X):
-        return X, np.empty((0, problem.n_obj))
-    F, G, H = problem.evaluate(np.atleast_2d(X), return_values_of=["F", "G", "H"])
+    if not len(rows):
+        return np.asarray(rows), np.empty((0, problem.n_obj))
+    X = np.atleast_2d(np.asarray(rows))
+    F, G, H = problem.evaluate(X, return_values_of=["F", "G", "H"])
     feasible = np.flatnonzero(total_violation(G, H) == 0)
-    rows = feasible[nondominated(F[feasible])]
-    return np.atleast_2d(X)[rows], F[rows]
+    kept = feasible[nondominated(F[feasible])]
+    return X[kept], F[kept]
 
 
 def nondominated(F: np.ndarray) -> np.ndarray:

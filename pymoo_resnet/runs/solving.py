@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_resnet.algorithms.catalogue import standard_name
@@ -55,10 +56,11 @@ def solve(
         run["interrupted"] = True
     run |= {"seconds": clock.time() - solver.start_time, "seed": solver.seed, "evaluations": solver.evaluator.n_eval}
     X = running.best_rows(solver)
+    del solver  # its memory is of use for decoding
     try:
         result = Result.of_rows(problem, X, **run)
     except KeyboardInterrupt:  # decoding a large front takes a while, and the search must not be lost to it
         result = Result.of_rows(problem, X, **run | {"interrupted": True})
     if not result.designs:
-        warnings.warn(why_nothing(problem.unpenalised(), X), NoDesignWarning, stacklevel=2)
+        warnings.warn(why_nothing(problem.unpenalised(), np.asarray(X)), NoDesignWarning, stacklevel=2)
     return result

@@ -1,7 +1,5 @@
 """Pictures of networks and designs."""
 
-import itertools
-from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -11,11 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from scipy import sparse
 
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network import Network, load_network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems import Design
+from pymoo_resnet.problems.packed_routes import PackedRoutes
 from pymoo_resnet.visualization.canvas import add_legend, add_title, axes_or_new
 from pymoo_resnet.visualization.ground import Ground, is_sparse
 from pymoo_resnet.visualization.maps import Map
@@ -100,31 +100,37 @@ def _draw_loads(chart: Map, design: Design) -> None:
         )
 
 
+def _links_by_path(design: Design) -> sparse.csr_array:
+    """Which of the design's links each path takes. The rows are each demand's working path and then its backup."""
+    index, (paths, tails, heads) = design.network.index, PackedRoutes.of(design.network, design.routes).steps()
+    ends = np.array([(index[link.source], index[link.target]) for link in design.links], dtype=int).reshape(-1, 2)
+    link_at = np.zeros((len(index), len(index)), np.int32)
+    link_at[ends[:, 0], ends[:, 1]] = link_at[ends[:, 1], ends[:, 0]] = np.arange(len(ends))
+    shape = 2 * len(design.routes), len(ends)
+    return sparse.csr_array((np.ones(len(paths), np.int32), (paths, link_at[tails, heads])), shape=shape)
+
+
 def _draw_routes(chart: Map, design: Design) -> None:
-    links = {step: pair for pair in _pairs(design.links) for step in (pair, pair[::-1])}
-    steps = [
-        [[links[step] for step in itertools.pairwise(path or ())] for path in (route.working, route.backup)]
-        for route in design.routes
-    ]
-    backups, worked, overlap = Counter[Pair](), set[Pair](), set[Pair]()
-    for working, backup in steps:
-        backups.update(backup)
-        worked.update(working)
-        overlap.update(set(working).intersection(backup))
-    is_few = len(steps) <= _MOST_ROUTES
-    band = 6 + 2.2 * len(steps) if is_few else 5
-    chart.links([link for link, count in backups.items() if count > 1], colors="#ffe9a0", linewidths=band, zorder=1.1)
-    chart.links(overlap, colors="#ffb3b3", linewidths=0.7 * band, zorder=1.2)
+    pairs, taken, n_routes = _pairs(design.links), _links_by_path(design), len(design.routes)
+    working, backup = taken[::2], taken[1::2]
+
+    def used_by(paths: sparse.csr_array, at_least: int = 1) -> list[Pair]:
+        return [pairs[link] for link in np.flatnonzero(paths.sum(axis=0) >= at_least)]
+
+    is_few = n_routes <= _MOST_ROUTES
+    band = 6 + 2.2 * n_routes if is_few else 5
+    chart.links(used_by(backup, at_least=2), colors="#ffe9a0", linewidths=band, zorder=1.1)
+    chart.links(used_by(working * backup), colors="#ffb3b3", linewidths=0.7 * band, zorder=1.2)
     legend = {}
     if is_few:
-        for i, (demand, (working, backup)) in enumerate(zip(design.network.demands, steps, strict=True)):
-            colour, shift = f"C{(0, 2, 4, 5, 9, 6)[i]}", 0.45 * (2 * i - len(steps) + 0.5)
-            chart.links(working, shift, colors=colour, linewidths=1.8)
-            chart.links(backup, shift + 0.45, colors=colour, linewidths=1.4, linestyles="--")
+        for i, demand in enumerate(design.network.demands):
+            colour, shift = f"C{(0, 2, 4, 5, 9, 6)[i]}", 0.45 * (2 * i - n_routes + 0.5)
+            chart.links(used_by(working[[i]]), shift, colors=colour, linewidths=1.8)
+            chart.links(used_by(backup[[i]]), shift + 0.45, colors=colour, linewidths=1.4, linestyles="--")
             legend[f"{i + 1}: {demand.source} to {demand.target}"] = _line(color=colour)
     else:
-        chart.links(worked, -0.15, colors="C0", linewidths=0.8)
-        chart.links(backups, 0.15, colors="C0", linewidths=0.6, linestyles="--")
+        chart.links(used_by(working), -0.15, colors="C0", linewidths=0.8)
+        chart.links(used_by(backup), 0.15, colors="C0", linewidths=0.6, linestyles="--")
     legend |= {"working": _line(color="0.3"), "backup": _line(color="0.3", linestyle="--")}
     legend |= {"shared by backups": _line(color="#ffe9a0", linewidth=7), "overlap": _line(color="#ffb3b3", linewidth=7)}
     chart.nodes(color="white")

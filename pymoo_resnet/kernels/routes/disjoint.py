@@ -42,6 +42,8 @@ class Finder(NamedTuple):
     tail: np.ndarray  # the node from which a link carries flow, or -1
     label: np.ndarray  # by node and side, in the residual network
     came_from: np.ndarray  # likewise: the link, and the state before
+    queue: np.ndarray  # a ring of the states whose label has fallen
+    is_queued: np.ndarray
     saved: np.ndarray  # a pair of paths
 
 
@@ -55,6 +57,8 @@ def make_finder(routing: Routing, lanes_a_link: int = 1) -> Finder:
         integers(n_links),
         np.empty(2 * n_nodes),
         integers(2 * n_nodes, 2),
+        integers(2 * n_nodes),
+        np.zeros(2 * n_nodes, bool),
         np.empty(2 * routing.slots, GENE),
     )
 
@@ -139,26 +143,26 @@ def _augment(routing: Routing, finder: Finder, demand: int) -> int:
     """
     graph, label, is_target = routing.graph, finder.label, routing.is_target[demand]
     fill(label, np.inf)
-    label[2 * routing.source[demand]], changed, end = 0.0, True, -1
-    while changed:
-        changed = False
-        for state in range(len(label)):
-            node = state // 2
-            if label[state] == np.inf or is_target[node]:
-                continue
-            for arc in arcs(graph, node):
-                other, link = graph.neighbour[arc], graph.link[arc]
-                onward, new = 2 * other, label[state] - finder.weight[link]
-                if finder.tail[link] != other:
-                    if finder.tail[link] == node or state % 2:
-                        continue
-                    onward += routing.rules & NODE_DISJOINT > 0 and finder.trail.position[other] > 0
-                    new = label[state] + finder.weight[link]
-                if other != routing.source[demand] and new + 1e-9 * finder.weight[link] < label[onward]:
-                    label[onward], changed = new, True
-                    finder.came_from[onward, 0], finder.came_from[onward, 1] = link, state
-                    if is_target[other] and (end < 0 or new < label[end]):
-                        end = onward
+    queue, first, size, end = finder.queue, 0, 1, -1
+    queue[0], label[2 * routing.source[demand]] = 2 * routing.source[demand], 0.0
+    while size:
+        state, first, size = queue[first], first + 1 if first + 1 < len(queue) else 0, size - 1
+        node, finder.is_queued[state] = state // 2, False
+        for arc in arcs(graph, node):
+            other, link = graph.neighbour[arc], graph.link[arc]
+            onward, new = 2 * other, label[state] - finder.weight[link]
+            if finder.tail[link] != other:
+                if finder.tail[link] == node or state % 2:
+                    continue
+                onward += routing.rules & NODE_DISJOINT > 0 and finder.trail.position[other] > 0
+                new = label[state] + finder.weight[link]
+            if other != routing.source[demand] and new + 1e-9 * finder.weight[link] < label[onward]:
+                label[onward], finder.came_from[onward, 0], finder.came_from[onward, 1] = new, link, state
+                if is_target[other]:
+                    end = onward if end < 0 or new < label[end] else end
+                elif not finder.is_queued[onward]:
+                    last = first + size - len(queue) * (first + size >= len(queue))
+                    queue[last], finder.is_queued[onward], size = onward, True, size + 1
     return end
 
 
@@ -220,12 +224,13 @@ def random_pair(routing: Routing, finder: Finder, x: np.ndarray, demand: int, rn
 
 
 @kernel
-def shortest_pairs(routing: Routing, finder: Finder, x: np.ndarray, found: np.ndarray, rng: np.ndarray) -> None:
-    """For each demand not yet `found`, the shortest disjoint pair, or failing that any sound one met at random."""
-    for demand in range(len(found)):
-        if not found[demand]:
-            copy(routing.length, finder.weight)
-            disjoint = routing.protected[demand] and suurballe(routing, finder, x, demand)
-            found[demand] = (
-                disjoint or find_pair(routing, finder, x, demand) or random_pair(routing, finder, x, demand, rng)
-            )
+def shortest_pairs(
+    routing: Routing, finder: Finder, demands: np.ndarray, x: np.ndarray, found: np.ndarray, rng: np.ndarray
+) -> None:
+    """For each of the `demands`, the shortest disjoint pair, or failing that any sound one met at random."""
+    for demand in demands:
+        copy(routing.length, finder.weight)
+        disjoint = routing.protected[demand] and suurballe(routing, finder, x, demand)
+        found[demand] = (
+            disjoint or find_pair(routing, finder, x, demand) or random_pair(routing, finder, x, demand, rng)
+        )

@@ -30,8 +30,8 @@ ROUNDING = 1 + 1e-10  # a sum of fractional volumes may pass a capacity by this 
 class Ledger(NamedTuple):
     """A lane's load is `working` plus `reserve`. A link is one lane, or if it is bidirected one for each direction.
 
-    Unless backups are dedicated, the reserve is the worst case over scenarios: single failures if they are
-    shared, and each demand alone if only the largest counts.
+    The reserve is the sum of the lane's backups if they are dedicated, the worst case over single failures (the
+    scenarios) if they are shared, or else the largest.
     """
 
     rule: int
@@ -44,6 +44,9 @@ class Ledger(NamedTuple):
     density: np.ndarray  # the number of paths through each node
     needed: np.ndarray  # backup volume, by lane and scenario
     hit: np.ndarray  # scratch: a list of scenarios
+    rank: np.ndarray  # where the largest backup counts: each demand's place in order of volume
+    ranked_volume: np.ndarray
+    backups: np.ndarray  # by lane, words with a bit for the rank of each backup on it
 
 
 def make_ledger(
@@ -51,11 +54,14 @@ def make_ledger(
 ) -> Ledger:
     n_nodes, n_links = len(routing.graph.degree), len(routing.length)
     failures = n_links + n_nodes + int(routing.risks[:, 1].max(initial=-1)) + 1
-    scenarios, backward = (0, failures, len(routing.source))[rule], n_links * is_bidirected
+    backward = n_links * is_bidirected
     loads = np.zeros(n_links + backward), np.zeros(n_links + backward)
     counts = integers(2, n_links), integers(n_nodes)
-    scratch = np.zeros((n_links + backward, scenarios)), integers(failures)
-    return Ledger(rule, count_ends, count_backups, backward, *loads, *counts, *scratch)
+    scenarios = np.zeros((n_links + backward, failures if rule == SHARED else 0)), integers(failures)
+    volume = routing.volume if rule == LARGEST else routing.volume[:0]
+    order = volume.argsort()
+    ranks = order.argsort(), volume[order], np.zeros((n_links + backward, -(-len(volume) // 64)), np.uint64)
+    return Ledger(rule, count_ends, count_backups, backward, *loads, *counts, *scenarios, *ranks)
 
 
 @inline
@@ -84,9 +90,6 @@ def is_used(ledger: Ledger, link: int) -> bool:
 def scenarios_hit(routing: Routing, ledger: Ledger, working: np.ndarray, demand: int) -> np.ndarray:
     """The scenarios in which `demand` is on its backup. Nodes and groups fail only if the rules protect them."""
     hit, count, n_links = ledger.hit, 0, len(routing.length)
-    if ledger.rule == LARGEST:
-        hit[0] = demand
-        return hit[:1]
     node, length = routing.source[demand], hops(working)
     for i in range(length):
         node = across(routing.graph, working[i] - 1, node)
@@ -106,6 +109,8 @@ def extra_reserve(ledger: Ledger, hit: np.ndarray, lane: int, volume: float) -> 
     """How much one more backup, needed in the scenarios `hit`, would add to the lane's load."""
     if ledger.rule == DEDICATED:
         return volume
+    if ledger.rule == LARGEST:
+        return max(volume - ledger.reserve[lane], 0.0)
     worst = ledger.reserve[lane]
     for scenario in hit:
         worst = max(worst, ledger.needed[lane, scenario] + volume)
@@ -132,6 +137,32 @@ def _book_scenarios(routing: Routing, ledger: Ledger, x: np.ndarray, demand: int
 
 
 @inline
+def _highest_bit(words: np.ndarray) -> int:
+    """Its position, or -1 if no bit is set."""
+    for place in range(len(words) - 1, -1, -1):
+        word, position = words[place], 64 * place - 1
+        while word:
+            word, position = word >> np.uint64(1), position + 1
+        if words[place]:
+            return position
+    return -1
+
+
+@inner
+def _book_largest(routing: Routing, ledger: Ledger, x: np.ndarray, demand: int, sign: int) -> None:
+    backup, node, rank = path_of(routing, x, demand, BACKUP), routing.source[demand], ledger.rank[demand]
+    for gene in backup[: hops(backup)]:
+        tail, node = node, across(routing.graph, gene - 1, node)
+        lane = gene - 1 + ledger.backward * (node < tail)
+        ledger.backups[lane, rank >> 6] ^= np.uint64(1) << np.uint64(rank & 63)
+        if sign > 0:
+            ledger.reserve[lane] = max(ledger.reserve[lane], routing.volume[demand])
+        elif routing.volume[demand] >= ledger.reserve[lane]:
+            highest = _highest_bit(ledger.backups[lane])
+            ledger.reserve[lane] = ledger.ranked_volume[highest] if highest >= 0 else 0.0
+
+
+@inline
 def _book(routing: Routing, ledger: Ledger, x: np.ndarray, demand: int, sign: int) -> None:
     volume = sign * routing.volume[demand]
     for role in range(1 + routing.protected[demand]):
@@ -148,8 +179,10 @@ def _book(routing: Routing, ledger: Ledger, x: np.ndarray, demand: int, sign: in
             users[link] += sign
             ledger.density[np.uint64(node)] += counted
         ledger.density[node] -= counted * (not ledger.count_ends and node != routing.source[demand])
-    if ledger.rule != DEDICATED:
+    if ledger.rule == SHARED:
         _book_scenarios(routing, ledger, x, demand, volume)
+    elif ledger.rule == LARGEST:
+        _book_largest(routing, ledger, x, demand, sign)
 
 
 @inner
@@ -168,6 +201,7 @@ def book_all(routing: Routing, ledger: Ledger, stamps: Stamps, x: np.ndarray) ->
         fill(ledger.users[role], 0)
     for lane in range(len(ledger.needed) if ledger.rule != DEDICATED else 0):
         fill(ledger.needed[lane], 0.0)
+        fill(ledger.backups[lane], 0)
     worst, culprit, overlap = 0, 0, 0
     for demand in range(len(routing.source)):
         verdict, shared = inspect_pair(routing, stamps, x, demand)

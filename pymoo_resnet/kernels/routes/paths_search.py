@@ -15,7 +15,7 @@ from pymoo_resnet.kernels.jit import inner, kernel
 from pymoo_resnet.kernels.random import below, bits, exponential, uniform
 from pymoo_resnet.kernels.routes.disjoint import Finder, find_path, make_finder, suurballe
 from pymoo_resnet.kernels.routes.genome import BACKUP, GENE, SOUND, Routing, hops, inspect_pair, pair_of, path_of
-from pymoo_resnet.kernels.routes.ledger import DEDICATED, Ledger, book, book_all, extra_reserve, load_on, scenarios_hit
+from pymoo_resnet.kernels.routes.ledger import SHARED, Ledger, book, book_all, extra_reserve, load_on, scenarios_hit
 from pymoo_resnet.kernels.routes.paths import LinkTerms, objectives
 from pymoo_resnet.kernels.routes.trail import BARRED, begin, follow, follow_path, head, reach, step_at_random, store
 from pymoo_resnet.kernels.routes.variation import swap_roles
@@ -63,7 +63,7 @@ def _weigh(
     """Weigh each link by what it would add to the energy in this `role`, with noise, and at least a little."""
     goal, volume, other = walk.goal, routing.volume[demand], path_of(routing, walk.x, demand, 1 - role)
     hit = ledger.hit[:0]
-    if role == BACKUP and ledger.rule != DEDICATED:
+    if role == BACKUP and ledger.rule == SHARED:
         hit = scenarios_hit(routing, ledger, other, demand)
     unit = goal[UNIT] if role == BACKUP else goal[UNIT] - goal[SHARING] * _SHARING_IN_UNIT
     noise = unit * (_LEAST_NOISE + uniform(walk.rng) ** 2) / 65536  # for each of 16 random bits' values

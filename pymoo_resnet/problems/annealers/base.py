@@ -21,6 +21,7 @@ Kernel = Callable[[Walk, Finds], int]
 Runner = Callable[[Walk], tuple[np.ndarray, int]]
 FRONT_SIZE = 400
 _OFFERED_OBJECTIVES = 3
+_FINDS_IF_BULKY = 1
 
 
 class Aim(NamedTuple):
@@ -94,9 +95,10 @@ class Annealer:
         """
         known, columns, kernel = np.zeros((len(front), _OFFERED_OBJECTIVES)), self.as_known(front), self._bind_kernel()
         known[:, : columns.shape[1]] = columns
+        n_finds = _FINDS_IF_BULKY if self.problem.is_bulky else self.finds_per_walk
 
         def run(walk: Walk) -> tuple[np.ndarray, int]:
-            rows = np.empty((self.finds_per_walk, len(walk.x)), walk.x.dtype)
+            rows = np.empty((n_finds, len(walk.x)), walk.x.dtype)
             finds = Finds(known, np.empty((len(rows), _OFFERED_OBJECTIVES)), rows, integers(1))
             evals = kernel(walk, finds)
             return rows[: finds.size[0]], evals

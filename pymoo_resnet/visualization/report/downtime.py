@@ -83,7 +83,8 @@ def _demands(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
 def _states_reliabilities(network: Network) -> bool:
     """SCNDP has no options for them, so otherwise its downtimes would rest on defaults alone."""
     circuits = (circuit for link in network.links for circuit in link.every_circuit())
-    return any(part.reliability is not None for part in (*network.nodes, *circuits))
+    chances = [*(node.reliability for node in network.nodes), *(circuit.reliability for circuit in circuits)]
+    return any(chance is not None for chance in chances)
 
 
 def downtimes(result: Result, designs: Mapping[int, Design], opened: int) -> dict[int, dict[str, Any]]:
