@@ -4,42 +4,50 @@ The archive keeps one cheapest design, and walks that all start there seldom lea
 more, chosen as in hybrid genetic search (Vidal et al., 2012): for their cost and for their distance from the others.
 """
 
+import bisect
 from dataclasses import dataclass, field
 
 import numpy as np
 
-SIZE = 8
+from pymoo_resnet.problems.annealers.base import Parent
+
+SIZE = 16
+_FEWEST = 6  # members, before walks start from them
+_PATIENCE = 110  # newcomers in a row that are no better than the best, after which the elite starts afresh
 _DIVERSITY = 0.7  # the weight of a member's rank in distance, beside its rank in cost
-_ALIKE = 0.02  # a distance below which two members count as one
 
 
 @dataclass
 class Elite:
-    """Best first. A design's `traits` are numbers that alike designs share, such as the load on each link."""
+    """Best first. The distance between two members is the number of their traits that differ."""
 
-    X: list[np.ndarray] = field(default_factory=list)
-    costs: list[float] = field(default_factory=list)
-    traits: list[np.ndarray] = field(default_factory=list)
+    members: list[Parent] = field(default_factory=list)
+    idle: int = 0
 
-    def add(self, x: np.ndarray, cost: float, traits: np.ndarray) -> None:
-        place = int(np.searchsorted(self.costs, cost))
-        self.X.insert(place, x.copy())
-        self.costs.insert(place, cost)
-        self.traits.insert(place, traits / (traits.sum() or 1))
-        while len(self.X) > 1 and (worst := self._least_useful()) is not None:
-            del self.X[worst], self.costs[worst], self.traits[worst]
+    @property
+    def is_ready(self) -> bool:
+        return len(self.members) >= _FEWEST
+
+    def add(self, new: Parent) -> None:
+        self.idle = self.idle + 1 if self.members and new.cost >= self.members[0].cost else 0
+        if self.idle >= _PATIENCE:  # its members have come to share one valley; the archive keeps the best of them
+            self.members, self.idle = [], 0
+            return
+        bisect.insort_left(self.members, new, key=lambda member: member.cost)
+        while (worst := self._least_useful()) is not None:
+            del self.members[worst]
 
     def _least_useful(self) -> int | None:
-        """The worse of two that are alike, or if there are too many members the one that ranks last."""
-        traits = np.array(self.traits)
-        distance = np.abs(traits[:, None] - traits[None]).sum(axis=2) / 2
+        """The worse of two with the same traits, or if there are too many members the one that ranks last."""
+        traits = np.array([member.traits for member in self.members])
+        distance = (traits[:, None] != traits[None]).sum(axis=2)
         to_better = np.where(np.tri(len(traits), k=-1), distance, np.inf).min(axis=1)
-        if to_better.min() < _ALIKE:
+        if not to_better.min():
             return int(to_better.argmin())
         if len(traits) <= SIZE:
             return None
         return int((np.arange(len(traits)) + _DIVERSITY * (-to_better).argsort().argsort()).argmax())
 
-    def draw(self, rng: np.random.Generator) -> np.ndarray:
+    def draw(self, rng: np.random.Generator) -> Parent:
         """The better of two random members."""
-        return self.X[rng.integers(len(self.X), size=2).min()]
+        return self.members[rng.integers(len(self.members), size=2).min()]

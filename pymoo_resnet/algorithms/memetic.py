@@ -168,8 +168,8 @@ class Memetic(NetworkAlgorithm):
         rows, effort = self._walk(annealer) if annealer else ([], 0.0)
         newcomers = self._breed_beside(self._breeder, rows, started) if self._breeder else None
         self._cool(effort, self._spent().since(started), left)
-        if annealer and walkers.keeps_elite(self.problem, annealer):
-            for walker in (walker for walker in self._walkers if walker.progress >= 1 and walker.start_heat):
+        for walker in self._walkers:
+            if annealer and walker.joins_elite and walker.progress >= 1:
                 self.evaluator.n_eval += walkers.graduate(self.problem, annealer, walker, self._elite)
         if newcomers is not None:
             return newcomers

@@ -14,14 +14,15 @@ from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.kernels.walk import Walk, make_trace
 from pymoo_resnet.operators import default_operators
 from pymoo_resnet.operators.escort import Leash, escort
-from pymoo_resnet.problems.annealers.base import Annealer
+from pymoo_resnet.problems.annealers.base import Annealer, Parent
 from pymoo_resnet.problems.base import NetworkProblem
 
-_STRETCHES = 12  # a cooling has at least this many temperatures
 _STRETCH_EFFORT = 2e6, 4e7  # least and most effort of one walker in one generation
 _CROSSES = 0.5  # the chance that a hot walk starts from a crossover
-_FROM_SCRATCH, _FROM_ELITE = 0.15, 0.65  # shares of the hot walks, where there is an elite
-_NEARLY_COOLED = 0.8
+# Where there is an elite: the share of hot walks that breed it, of those that start from a random design, and of the
+# cold walks that start from a member.
+_FOR_ELITE, _FROM_SCRATCH, _POLISHES_ELITE = 0.85, 0.15, 0.4
+_NEARLY_COOLED = 0.7
 _NEAREST = 10  # its mate is another walker, or one of the nearest tenth of the front
 _LEAST_PATIENCE = 0.2  # a cooling lasts between this and all of what the annealer allows
 _FEWEST_STRETCHES_LEFT = 6  # no stretch may take most of the evaluations left, or the walkers would end hot
@@ -40,7 +41,12 @@ class Walker:
     length: float  # the effort of the whole cooling
     progress: float = 0.0
     leash: Leash | None = None  # if the problem has added terms
-    finds: Sequence[np.ndarray] = ()  # of its last stretch, once it has nearly cooled
+    joins_elite: bool = False  # once it has cooled
+    finds: Sequence[np.ndarray] = ()  # of its last stretch, if it is graduating
+
+    @property
+    def is_graduating(self) -> bool:
+        return self.joins_elite and self.progress > _NEARLY_COOLED
 
 
 class Front(NamedTuple):
@@ -97,7 +103,7 @@ def launch(
 ) -> Walker:
     """A walker with a new goal, at the archive's best design for that goal or at a crossover of it.
 
-    Where there is an elite, a hot walk often starts from that instead, or from a new random design.
+    Where there is an elite, a walk often starts from that instead, or from a new random design.
     """
     leash = _draw_leash(front, rng) if problem.is_customised else None
     members = front.within(problem, leash)
@@ -108,12 +114,14 @@ def launch(
     if problem.is_bulky:  # each would have to be unpacked
         neighbours = rng.permutation(neighbours)[:1]
     mates = [front.pop[i].X for i in neighbours] + [walker.x for walker in others]
-    if heat and keeps_elite(problem, annealer):
-        origin = rng.random()
-        if origin < _FROM_SCRATCH:
-            x, mates = default_operators(problem)["sampling"]._do(problem, 1, random_state=rng)[0], []
-        elif origin < _FROM_SCRATCH + _FROM_ELITE and elite.X:
-            x, mates = elite.draw(rng), elite.X
+    joins_elite = bool(heat) and keeps_elite(problem, annealer) and rng.random() < _FOR_ELITE
+    if joins_elite and elite.is_ready and rng.random() >= _FROM_SCRATCH:
+        mother, father = elite.draw(rng), elite.draw(rng)
+        x, mates, goal = mother.x, [], annealer.guided(goal, mother, father, rng)
+    elif joins_elite:
+        x, mates = default_operators(problem)["sampling"]._do(problem, 1, random_state=rng)[0], []
+    elif not heat and elite.is_ready and rng.random() < _POLISHES_ELITE:
+        x = elite.draw(rng).x
     if heat and mates and rng.random() < _CROSSES:
         parents = np.array([[x], [mates[rng.integers(len(mates))]]])
         child = default_operators(problem)["crossover"]._do(problem, parents, random_state=rng)[0, 0]
@@ -122,12 +130,12 @@ def launch(
     shortest, longest = annealer.cycle_efforts()
     wanted = effort_so_far * annealer.patience * rng.uniform(_LEAST_PATIENCE, 1)
     length = min(max(wanted, shortest), longest, most_effort)
-    return Walker(problem.genomes(x)[0], goal, heat, length, leash=leash)
+    return Walker(problem.genomes(x)[0], goal, heat, length, leash=leash, joins_elite=joins_elite)
 
 
 def keeps_elite(problem: NetworkProblem, annealer: Annealer) -> bool:
-    """Under a user's terms the breeder's pool does that job."""
-    return annealer.needs_elite and not problem.is_customised
+    """Under a user's terms the breeder's pool does that job. A run on bulky designs has time for too few walks."""
+    return annealer.needs_elite and not problem.is_customised and not problem.is_bulky
 
 
 def graduate(problem: NetworkProblem, annealer: Annealer, walker: Walker, elite: Elite) -> int:
@@ -135,7 +143,7 @@ def graduate(problem: NetworkProblem, annealer: Annealer, walker: Walker, elite:
     X = np.array([walker.x, *walker.finds])
     F, violation = problem.own_values(X)
     if violation[best := np.lexsort((F[:, 0], violation.clip(0)))[0]] <= 0:
-        elite.add(X[best], F[best, 0], annealer.traits(X[best]))
+        elite.add(Parent(X[best].copy(), F[best, 0], annealer.traits(X[best]), walker.goal))
     return len(X)
 
 
@@ -148,7 +156,7 @@ def _is_no_worse_a_breach(problem: NetworkProblem, leash: Leash, child: np.ndarr
 def stretch_effort(annealer: Annealer, walkers: list[Walker]) -> float:
     """How far each walker goes in this generation."""
     quickest = min((walker.length for walker in walkers if walker.length), default=annealer.cycle_efforts()[0])
-    return float(np.clip(quickest / _STRETCHES, *_STRETCH_EFFORT))
+    return float(np.clip(quickest / annealer.temperatures, *_STRETCH_EFFORT))
 
 
 def stretch_evals(evals_left: float, n_walkers: int) -> int:
@@ -172,9 +180,9 @@ def walk_stretch(
         for w, stream in zip(walkers, streams(rng, len(walkers)), strict=True)
     ]
     known = [front.known(problem, walker.leash) for walker in walkers]
-    if keeps_elite(problem, annealer):  # which wants a cooled walker's best, even if that is no record
-        is_ending = [walker.start_heat and walker.progress > _NEARLY_COOLED for walker in walkers]
-        known = [points[:0] if ends else points for points, ends in zip(known, is_ending, strict=True)]
+    for index, walker in enumerate(walkers):
+        if walker.is_graduating:  # the elite wants its best design, even if that is no record
+            known[index] = known[index][:0]
     if problem.is_customised:
         leashes = [walker.leash or _draw_leash(front, rng) for walker in walkers]
         outcomes = escort(problem, walks, [annealer.runner(points) for points in known], leashes)
@@ -187,5 +195,5 @@ def walk_stretch(
 
         share_tasks(walk, len(walks))
     for walker, (found, _) in zip(walkers, outcomes, strict=True):
-        walker.finds = found if walker.progress > _NEARLY_COOLED else ()
+        walker.finds = found if walker.is_graduating else ()
     return [x for found, _ in outcomes for x in found], sum(evals for _, evals in outcomes)

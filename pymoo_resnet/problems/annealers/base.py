@@ -33,12 +33,22 @@ class Aim(NamedTuple):
     most_effort: float = np.inf  # at 0 it lasts one generation
 
 
+class Parent(NamedTuple):
+    """The best design of a walk that has cooled."""
+
+    x: np.ndarray
+    cost: float  # the first objective
+    traits: np.ndarray
+    goal: np.ndarray  # of that walk
+
+
 class Annealer:
     """Sets goals for walks on one kind of problem, and runs them. Effort is in rough nanoseconds."""
 
     problem: "NetworkProblem"
 
     finds_per_walk: ClassVar[int] = 32
+    temperatures: ClassVar[int] = 12  # the fewest that a cooling has
     needs_elite: ClassVar[bool] = False  # walks seldom leave the valley of the first objective that they start in
 
     @property
@@ -60,7 +70,11 @@ class Annealer:
         raise NotImplementedError
 
     def traits(self, x: np.ndarray) -> np.ndarray:
-        """For the elite: numbers of at least 0, which designs of one valley have in common."""
+        """For the elite: the few decisions that set a design's valley."""
+        raise NotImplementedError
+
+    def guided(self, goal: np.ndarray, mother: Parent, father: Parent, rng: np.random.Generator) -> np.ndarray:
+        """The `goal`, for a walk that is drawn to the traits of two members of the elite."""
         raise NotImplementedError
 
     def can_resume(self, goal: np.ndarray) -> bool:

@@ -1,32 +1,45 @@
-"""Local search for MA-SNDP: each walk gets a cap on NFail."""
+"""Local search for MA-SNDP: each walk gets a cap on NFail.
+
+What sets a design's cost is each link's capacity, and routes crossed from two designs fit neither's. So a guided walk
+crosses the capacities: while it is hot, those that both parents bought are cheaper, and those that neither did dearer.
+"""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pymoo_resnet.kernels.routes import masndp_search
-from pymoo_resnet.kernels.routes.masndp_search import PER_REROUTE, PER_WEIGHED_LINK
+from pymoo_resnet.kernels.routes.masndp_search import PER_REROUTE, PER_WEIGHED_LINK, RESERVE
 from pymoo_resnet.kernels.routes.rerouting import make_scratch
-from pymoo_resnet.problems.annealers.base import Aim, Annealer, Kernel
+from pymoo_resnet.kernels.walk import Finds, Walk
+from pymoo_resnet.problems.annealers.base import Aim, Annealer, Kernel, Parent
 
 if TYPE_CHECKING:
     from pymoo_resnet.problems.masndp import MASNDP
 
-_SHORTEST, _LONGEST = 50, 800  # coolings, in reroutes for each demand
+_GOAL_SIZE = masndp_search.RAMP + 1
+# Coolings, in reroutes for each demand. The longest has as many as there are demands, within a range: small instances
+# gain more from many coolings, and large ones from thorough ones.
+_SHORTEST, _LONGEST_RANGE = 50, (100, 800)
 _LEAST_HEAT = 0.8
+_GUIDED_ABOVE = 0.65  # heat
+_DISCOUNT = 0.45  # on the steps that both parents bought, and the surcharge on those that neither did
+_MUTATED, _MUTATION = 0.06, 0.5  # the share of links that get a random factor instead, and its log-spread
+_INHERITS = 0.5  # the share of guided walks that go about it as a parent's did, since that has worked on this instance
+_BRIEFEST = 0.6  # of the longest cooling
 _RESERVE_RANGE = -0.7, 1.1  # in demands. A draw below 0 is no reserve
-_REFITS = 0.8  # the share of hot walks that refit the links
+# The share of hot walks that refit the links, by the number of links a node. A sparse network needs nearly all of them.
+_LINKS_A_NODE, _REFITS = (1.5, 1.9), (0.25, 0.8)
 _REFITTED_SIZE = 1e5  # demands times links. On larger instances fewer do, since a run has time for few refits
 _BOLDNESS, _WARMTH, _RAMP = (0.015, 0.2), (0.15, 0.4), (0.15, 0.8)  # ranges, drawn from in their logarithms
 _FIRST_PENALTY, _FIRST_SQUEEZE_PENALTY = 0.3, 0.1  # for each path over the cap; the walk adapts it
 # Kinds of cap, by the upper end of their range of a uniform draw. The rest have none.
-_BELOW_LOWEST, _AT_LOWEST, _WITHIN_FRONT = 0.15, 0.35, 0.7
+_BELOW_LOWEST, _AT_LOWEST, _WITHIN_FRONT = 0.1, 0.2, 0.4
 _DEEPEST_CUT = 0.3  # of a cap below the lowest NFail, as a share of that
 # A squeeze is a short, cold walk that fits a more even routing into one design's capacities.
-_SQUEEZES = 0.7  # their share of the walks
-_SQUEEZE_LENGTH = 4  # shortest coolings
+_SQUEEZES = 0.4  # their share of the walks
+_SQUEEZE_LENGTH = 2  # shortest coolings
 _SQUEEZES_LOWEST = 0.15  # the chance that the design is the one of lowest NFail
 _SQUEEZE_MANNER = 0.0, 0.0, _WARMTH[0], _RAMP[0]  # no reserve, and no refits
 _DEEPEST_SQUEEZE = 0.85  # of that design's NFail
@@ -38,41 +51,66 @@ class MASNDPAnnealer(Annealer):
 
     front_size = 100
     finds_per_walk = 8
+    temperatures = 8
     needs_elite = True
 
     def cycle_efforts(self) -> tuple[float, float]:
         routing = self.problem.routing
         sweep = len(routing.source) * (PER_REROUTE + PER_WEIGHED_LINK * len(routing.length))
-        return _SHORTEST * sweep, _LONGEST * sweep
+        return _SHORTEST * sweep, np.clip(len(routing.source), *_LONGEST_RANGE) * sweep
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
         cost, heat = front[:, 0], rng.uniform(_LEAST_HEAT, 1)
+        most_effort = rng.uniform(_BRIEFEST, 1) * self.cycle_efforts()[1]
         if self.problem.options.single_objective:
-            return Aim(np.array([np.inf, 0.0, False, *self._draw_manner(rng)]), cost, heat)
+            return Aim(np.array([np.inf, 0.0, False, *self._draw_manner(rng)]), cost, heat, most_effort)
         if rng.random() < _SQUEEZES:
             return _squeeze(front, rng)._replace(most_effort=_SQUEEZE_LENGTH * self.cycle_efforts()[0])
         nfail = front[:, 1]
         cap = _draw_cap(nfail, rng)
         distance = cost + np.maximum(nfail - cap, 0) * cost.max()
-        return Aim(np.array([cap, _FIRST_PENALTY, True, *self._draw_manner(rng)]), distance, heat)
+        return Aim(np.array([cap, _FIRST_PENALTY, True, *self._draw_manner(rng)]), distance, heat, most_effort)
 
     def _draw_manner(self, rng: np.random.Generator) -> tuple[float, float, float, float]:
         """The reserve, boldness, warmth and ramp of a goal. No one setting suits every tariff, so walks differ."""
         routing, reserve = self.problem.routing, max(0.0, rng.uniform(*_RESERVE_RANGE))
-        refits = rng.random() < _REFITS * min(1.0, _REFITTED_SIZE / (len(routing.source) * len(routing.length)))
+        share = np.interp(len(routing.length) / len(routing.graph.degree), _LINKS_A_NODE, _REFITS)
+        refits = rng.random() < share * min(1.0, _REFITTED_SIZE / (len(routing.source) * len(routing.length)))
         boldness, warmth, ramp = (np.exp(rng.uniform(*np.log(ends))) for ends in (_BOLDNESS, _WARMTH, _RAMP))
         return reserve, boldness * refits, warmth, ramp
 
     def traits(self, x: np.ndarray) -> np.ndarray:
-        return self.problem.link_loads(x[None])[0]
+        return self.problem.link_traffic(x[None]).capacity[0]
+
+    def guided(self, goal: np.ndarray, mother: Parent, father: Parent, rng: np.random.Generator) -> np.ndarray:
+        """The goal, followed by the price of each step of the tariffs as the walk is to see it."""
+        start, (capacity, price) = self.problem.tariffs.start, self.problem.tariffs.stairs.T
+        link, n_links = np.arange(len(start) - 1).repeat(np.diff(start)), len(start) - 1
+        bought = np.array([mother.traits, father.traits])[:, link]
+        in_both, in_neither = capacity <= bought.min(axis=0), capacity > bought.max(axis=0)
+        factor = 1 - _DISCOUNT * in_both + _DISCOUNT * in_neither
+        is_mutated, mutation = rng.random(n_links) < _MUTATED, rng.lognormal(0, _MUTATION, n_links)
+        climb = (np.diff(price, prepend=0) * np.where(is_mutated[link], mutation[link], factor)).cumsum()
+        guided = np.r_[goal, climb - climb[start[link]]]
+        if rng.random() < _INHERITS:
+            guided[RESERVE:_GOAL_SIZE] = father.goal[RESERVE:_GOAL_SIZE]
+        return guided
 
     def can_resume(self, goal: np.ndarray) -> bool:
-        return len(goal) > masndp_search.RAMP
+        return len(goal) >= _GOAL_SIZE
 
     def _bind_kernel(self) -> Kernel:
         problem, ledger = self.problem, self.problem.make_ledger()
         scratch = make_scratch(problem.routing, ledger)
-        return partial(masndp_search.anneal, problem.routing, problem.tariffs, ledger, scratch)
+
+        def run(walk: Walk, finds: Finds) -> int:
+            tariffs, guided_prices = problem.tariffs, walk.goal[_GOAL_SIZE:]
+            if len(guided_prices) and walk.heat > _GUIDED_ABOVE:
+                tariffs = tariffs._replace(stairs=np.column_stack([tariffs.stairs[:, 0], guided_prices]))
+                finds = finds._replace(known=np.zeros((1, finds.F.shape[1])))  # nothing is found at false prices
+            return masndp_search.anneal(problem.routing, tariffs, ledger, scratch, walk, finds)
+
+        return run
 
 
 def _draw_cap(nfail: np.ndarray, rng: np.random.Generator) -> float:
