@@ -1,4 +1,4 @@
-"""Measure the manual's figures, and write them into docs/benchmarks.md. Run nothing else meanwhile."""
+"""Measure the manual's figures, and write them into its pages. Run nothing else meanwhile."""
 
 import argparse
 import datetime
@@ -6,23 +6,40 @@ import os
 import platform
 import re
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import backbones, comparison, kernels, own_terms, quality, rare, reading, routing_gap, scale, startup
-from benchmarks.common import Skipped, Table
+from benchmarks import (
+    backbones,
+    comparison,
+    findings,
+    kernels,
+    own_terms,
+    quality,
+    rare,
+    reading,
+    report,
+    routing_gap,
+    scale,
+    sndlib,
+    solvers,
+    startup,
+)
+from benchmarks.common import FOLDERS, ROOT, Skipped, Table
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+PAGES = [ROOT / "docs" / name for name in ("benchmarks.md", "findings.md")]
 
 
 def machine() -> Table:
     cpu_info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpu_info.read_text()) if cpu_info.exists() else None
-    packages = ("pymoo", "numba", "numpy", "networkx", "graphillion", "highspy")
+    packages = ("pymoo", "numba", "numpy", "networkx", "graphillion", "highspy", "ortools")
+    versions = [f"{package} {version(package)}" for package in packages if find_spec(package)]
     return [
         {
             "date": datetime.date.today(),
             "hardware": f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores, {platform.system()}",
-            "versions": ", ".join([f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in packages)]),
+            "versions": ", ".join([f"Python {platform.python_version()}", *versions]),
         }
     ]
 
@@ -43,19 +60,35 @@ SECTIONS = {
     "five-nines": backbones.five_nines_front,
     "routing-gap": routing_gap.measure,
     "reading": reading.measure,
+    "report": report.measure,
     "startup": startup.measure,
+    "large-paths": startup.large_paths,
     "resilience": quality.resilience,
-    "table-2": quality.table_2,
+    "cages": quality.cages,
     "scores": quality.scores,
     "pareto-ea": quality.pareto_ea,
-    "highs": quality.highs,
     "bounds": quality.bounds,
-    "scale": scale.measure,
-    "named": comparison.named,
+    "sndlib": sndlib.measure,
+    "solvers": solvers.named,
+    "solvers-sndlib": solvers.on_sndlib,
+    "short": comparison.short,
+    "long": comparison.long,
+    "evaluations": comparison.equal_evaluations,
     "unseen": comparison.unseen,
     "budget": comparison.budget,
+    "scale": scale.measure,
     "added-terms": own_terms.added_terms,
     "built-in-limit": own_terms.built_in_limit,
+    "pooled": findings.pooled,
+    "iterations": findings.iterations,
+    "table-2": findings.table_2,
+    "versions": findings.versions,
+    "settings": findings.settings,
+    "figure-2": findings.figure_2,
+    "routings": findings.routings,
+    "encodings": findings.encodings,
+    "densities": findings.densities,
+    "readings": findings.readings,
 }
 
 
@@ -65,18 +98,28 @@ def markdown(rows: Table) -> str:
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
+def write(name: str, table: str) -> None:
+    """Replace the table that follows the section's mark, on whichever page has it."""
+    for page in PAGES:
+        before, mark, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+        if mark:
+            page.write_text(before + mark + table + re.sub(r"\A(\|.*\n)*", "", rest), encoding="utf-8")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"by default all of: {', '.join(SECTIONS)}")
-    chosen = parser.parse_args().sections or list(SECTIONS)
-    if unknown := set(chosen) - set(SECTIONS):
+    parser.add_argument("--sndlib", type=Path, metavar="FOLDER", help="of SNDlib networks in the native format")
+    parser.add_argument("--cases", type=Path, metavar="FOLDER", help="of the cases that the referee beside it scores")
+    args = parser.parse_args()
+    FOLDERS.update({name: path.resolve() for name in FOLDERS if (path := getattr(args, name))})
+    if unknown := set(args.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")
-    for name in chosen:
+    for name in args.sections or SECTIONS:
         try:
             table = markdown(SECTIONS[name]())
         except Skipped as reason:
             print(f"{name}: skipped, because {reason}")
             continue
         print(name, table, sep="\n", flush=True)
-        before, mark, rest = PAGE.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
-        PAGE.write_text(before + mark + table + re.sub(r"\A(\|.*\n)*", "", rest), encoding="utf-8")
+        write(name, table)

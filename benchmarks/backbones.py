@@ -9,7 +9,7 @@ from multiprocessing import get_context
 import networkx as nx
 import numpy as np
 
-from benchmarks.common import SHARED, Table, case, peak_megabytes
+from benchmarks.common import Table, case, folder, peak_megabytes
 from pymoo_resnet import Network, load_network
 from pymoo_resnet.analysis import Result, resilience, solve
 from pymoo_resnet.network import generate_mesh, network_names
@@ -33,7 +33,7 @@ def zoo() -> Table:
 def best_known() -> Table:
     rows: Table = []
     for name, best in json.loads(case("new-links").read_text()).items():
-        network, row = load_network(next((SHARED / "files").glob(f"{name}.*"))), {"network": name}
+        network, row = load_network(next((folder("cases").parent / "files").glob(f"{name}.*"))), {"network": name}
         for count, failure in best.items():
             result = solve(improvement(network, max_new_links=int(count)), time=5)
             row[f"K = {count}"] = f"{_least_failure(result, int(count)) / failure:.4f}"

@@ -1,26 +1,52 @@
-"""Timing, thread counts, and the benchmark cases beside the checkout."""
+"""Timing, thread counts, spreads, and the folders of instances that are not part of the project."""
 
 import math
+import statistics
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numba
+from joblib import Parallel, delayed
 
 Table = list[dict[str, object]]
-SHARED = Path(__file__).parents[2] / "shared"
+ROOT = Path(__file__).parents[1]
+SEEDS = 5
+FOLDERS: dict[str, Path | None] = {"cases": None, "sndlib": None}  # set by the command line
 
 
 class Skipped(Exception):
     """A section cannot be measured here."""
 
 
-def case(name: str) -> Path:
-    if not (path := SHARED / "cases" / f"{name}.json").exists():
-        raise Skipped("the folder of benchmark cases is not beside the checkout")
+def folder(name: str) -> Path:
+    if (path := FOLDERS[name]) is None:
+        raise Skipped(f"it needs --{name} FOLDER")
     return path
+
+
+def case(name: str) -> Path:
+    return folder("cases") / f"{name}.json"
+
+
+def spread(values: Iterable[float], form: str = ".3f") -> str:
+    """The median, and in brackets the least and the most."""
+    ordered = sorted(values)
+    median, low, high = (f"{value:{form}}" for value in (statistics.median(ordered), ordered[0], ordered[-1]))
+    return median if low == high else f"{median} ({low} to {high})"
+
+
+def one_to_a_core(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
+    """The result of each call. Each has one thread, and as many run at once as there are cores."""
+    return Parallel(-1, batch_size=1)(delayed(_on_one_thread)(function, arguments) for arguments in calls)
+
+
+def _on_one_thread(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    with using_threads(1):
+        return function(*arguments)
 
 
 @contextmanager

@@ -1,42 +1,65 @@
-"""Every algorithm on every problem at equal time: median hypervolumes, or resilience under a budget."""
+"""Memetic beside the papers' algorithms and pymoo's, at equal time and at equal evaluations."""
 
-import statistics
+from collections.abc import Mapping
 from typing import Any
 
-from benchmarks.common import Table
+from benchmarks.common import SEEDS, Table, spread
+from benchmarks.rivals import PAPERS, with_local_search
 from pymoo_resnet.algorithms.stock import STOCK
-from pymoo_resnet.analysis import compare
+from pymoo_resnet.analysis import Study, compare
 from pymoo_resnet.network import generate_masndp, generate_mesh, generate_paths, generate_resilience, generate_scndp
 from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths
 
-SECONDS, SEEDS = 1, 10
+SHORT, LONG, EVALS = 1, 30, 20_000
+BEST_RIVALS = {"memetic": "memetic", "nsga2": "nsga2", "nsga2 with LocalSearch": with_local_search}
+MAIN_RIVALS = BEST_RIVALS | PAPERS
 # RVEA takes no time limit, and GA one objective only.
-ALGORITHMS = ["memetic", "paper", *(name for name in STOCK if name not in ("rvea", "ga"))]
+EVERY_RIVAL = MAIN_RIVALS | {name: name for name in STOCK if name not in ("rvea", "ga")}
 
 
-def _medians(problems: dict[str, Any], algorithms: list[str]) -> Table:
-    study = compare(problems, algorithms, seeds=SEEDS, time=SECONDS, progress=False)
+def scores(study: Study, problem: str, algorithm: str) -> list[float]:
+    """Each seed's hypervolume, or its resilience where that is the one objective. An empty front scores 0."""
+    fronts = [run.F for (name, by, _), run in study.runs.items() if (name, by) == (problem, algorithm)]
+    if len(study.objectives[problem]) == 1:
+        return [-front.min(initial=0) for front in fronts]
+    return [study.scales[problem].hypervolume(front) for front in fronts]
+
+
+def table(problems: Mapping[str, Any], algorithms: Mapping[str, Any], **limit: Any) -> Table:
+    """The best median is in bold. A dagger marks a rival whose best seed is as good as the worst seed of that."""
+    study = compare(problems, algorithms, seeds=SEEDS, progress=False, **limit)
     if unexpected := {label: why for label, why in study.failures.items() if "one objective" not in why}:
         raise AssertionError(unexpected)
     rows: dict[str, dict[str, object]] = {name: {"algorithm": name} for name in algorithms}
-    for entry in study.summary().itertuples():
-        value, is_best = entry.hypervolume, entry.p_holm != entry.p_holm
-        if problems[entry.problem].n_obj == 1:
-            runs = (study.runs[entry.problem, entry.algorithm, seed] for seed in range(SEEDS))
-            value = statistics.median(-run.F.min(initial=0) for run in runs)
-        marked = f"**{value:.3f}**" if is_best else f"{value:.3f}{'†' * (entry.p_holm >= 0.05)}"
-        rows[entry.algorithm][entry.problem] = marked
+    for problem in problems:
+        found = {name: sorted(values) for name in algorithms if (values := scores(study, problem, name))}
+        best = max(found, key=lambda name: found[name][SEEDS // 2])
+        for name, values in found.items():
+            cell = spread(values, ".3g" if 0 < values[-1] < 0.01 else ".3f")
+            rows[name][problem] = f"**{cell}**" if name == best else cell + "†" * bool(values[-1] >= found[best][0])
     return list(rows.values())
 
 
-def named() -> Table:
+def _named() -> dict[str, Any]:
     problems = (
         ResilienceUnderCost("resilience/konak20"),
         SCNDP("scndp/23"),
         ResilientPaths("paths/ta2"),
         MASNDP("masndp/germany"),
     )
-    return _medians({problem.network.name: problem for problem in problems}, ALGORITHMS)
+    return {problem.network.name: problem for problem in problems}
+
+
+def short() -> Table:
+    return table(_named(), EVERY_RIVAL, time=SHORT)
+
+
+def long() -> Table:
+    return table(_named(), BEST_RIVALS, time=LONG)
+
+
+def equal_evaluations() -> Table:
+    return table(_named(), MAIN_RIVALS, evals=EVALS)
 
 
 def unseen() -> Table:
@@ -46,7 +69,7 @@ def unseen() -> Table:
         "paths, 40 nodes": ResilientPaths(generate_paths(generate_mesh(40, seed=103), 6, seed=103)),
         "masndp, 20 nodes": MASNDP(generate_masndp(generate_mesh(20, seed=104), 100, 10, seed=104)),
     }
-    return _medians(problems, ALGORITHMS)
+    return table(problems, MAIN_RIVALS, time=SHORT)
 
 
 def budget() -> Table:
@@ -54,4 +77,5 @@ def budget() -> Table:
         "resilience/konak20, budget 8,000": ResilienceUnderCost("resilience/konak20", budget=8000),
         "generated, 16 nodes, budget 6,500": ResilienceUnderCost(generate_resilience(16, seed=101), budget=6500),
     }
-    return _medians(problems, ["memetic", "hga", "hga-exact", "ga"])
+    others = {"hga-exact": "hga-exact", "ga": "ga", "ga with LocalSearch": with_local_search}
+    return table(problems, {"memetic": "memetic", **PAPERS, **others}, time=SHORT)

@@ -1,16 +1,16 @@
 """Problems with a user's own objective or constraint: Memetic beside the stock algorithms."""
 
-import statistics
 from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.common import Table
-from pymoo_resnet.analysis import Study, compare
+from benchmarks.common import SEEDS, Table, spread
+from benchmarks.comparison import scores
+from pymoo_resnet.analysis import compare
 from pymoo_resnet.problems import MASNDP, SCNDP, Batch, ResilienceUnderCost, ResilientPaths
 from pymoo_resnet.problems.base import NetworkProblem
 
-SECONDS, SEEDS = 3, 5
+SECONDS = 2
 RIVALS = ("nsga2", "smsemoa", "ga")
 
 
@@ -53,18 +53,6 @@ PROBLEMS: dict[str, Callable[[], NetworkProblem]] = {
 }
 
 
-def _scores(study: Study, problem: str, algorithm: str) -> list[float]:
-    """Each seed's hypervolume, or its resilience where that is the one objective. An empty front scores 0."""
-    fronts = [run.F for (name, by, _), run in study.runs.items() if (name, by) == (problem, algorithm)]
-    if len(study.objectives[problem]) == 1:
-        return [-front.min(initial=0) for front in fronts]
-    return [study.scales[problem].hypervolume(front) for front in fronts]
-
-
-def _cell(scores: list[float]) -> str:
-    return f"{statistics.median(scores):.3f} ({min(scores):.3f}-{max(scores):.3f})"
-
-
 def added_terms() -> Table:
     rows: Table = []
     for name, make in PROBLEMS.items():
@@ -74,7 +62,7 @@ def added_terms() -> Table:
         study = compare({name: problem}, algorithms, seeds=SEEDS, time=SECONDS, progress=False)
         if study.failures:
             raise AssertionError(study.failures)
-        rows.append({"problem and term": name, **{by: _cell(_scores(study, name, by)) for by in algorithms}})
+        rows.append({"problem and term": name, **{by: spread(scores(study, name, by)) for by in algorithms}})
     return rows
 
 
@@ -83,6 +71,6 @@ def built_in_limit() -> Table:
     for algorithm, seconds in (("memetic", SECONDS / 10), ("ga", SECONDS)):
         study = compare(problem, [algorithm], seeds=SEEDS, time=seconds, progress=False)
         rows.append(
-            {"algorithm": algorithm, "seconds": seconds, "resilience": _cell(_scores(study, "limited", algorithm))}
+            {"algorithm": algorithm, "seconds": seconds, "resilience": spread(scores(study, "limited", algorithm))}
         )
     return rows

@@ -1,8 +1,6 @@
-"""How good the designs are: beside published and best known results, the papers' algorithms, and HiGHS."""
+"""How good the designs are: beside published, best known and optimal results, and beside ParetoEA."""
 
-import json
-import runpy
-import statistics
+import math
 import subprocess
 import sys
 import tempfile
@@ -14,62 +12,81 @@ import moocore
 import numpy as np
 from pymoo.optimize import minimize
 
-from benchmarks.common import SHARED, Table, case, using_threads
+from benchmarks.common import SEEDS, Table, case, one_to_a_core, spread
+from problems.resilience.reproduce import PUBLISHED
+from pymoo_resnet import Network, Node
 from pymoo_resnet.algorithms import Memetic
-from pymoo_resnet.analysis import Result, solve, with_bounds
-from pymoo_resnet.analysis.bounds import flows, masndp
-from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost
+from pymoo_resnet.analysis import solve, with_bounds
+from pymoo_resnet.problems import SCNDP, ResilienceUnderCost
 from pymoo_resnet.problems.base import PROBLEMS
 
-MASNDP_CASES = ("masndp-polska12", "masndp-germany17", "masndp-us26")
+# For each case: the seconds, the seeds and the threads.
+REFEREED = {
+    "scndp-10": (5, 5, 1),
+    "scndp-23": (10, 5, 1),
+    "paths-grosan13": (2, 10, 1),
+    "paths-germany17": (2, 10, 1),
+    "masndp-polska12": (20, 10, 2),
+    "masndp-germany17": (20, 10, 2),
+    "masndp-us26": (30, 10, 1),
+}
+# The most reliable cubic graphs known, with links up 0.9 of the time.
+CAGES = {"McGee": (24, 0.972846898721), "Tutte-Coxeter": (30, 0.966180454595)}
+BOUNDED = {"masndp-polska12": 120, "scndp-10": 120, "scndp-23": 120, "resilience-konak20": 20, "paths-germany17": 10}
 
 
-def refereed(name: str, result: Result, *flags: str) -> float:
-    """The score from the independent referee, which also recomputes every design."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, SHARED / "referee.py", case(name), result.save(Path(folder) / "result.json"), *flags]
-        return float(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()[-1])
+def _best_within(budget: float, seed: int) -> float:
+    problem = ResilienceUnderCost("resilience/konak20", budget=budget)
+    return solve(problem, time=2, seed=seed).designs[0].objectives["resilience"]
 
 
 def resilience() -> Table:
-    name, rows = "resilience-konak20", list[dict[str, object]]()
-    front = solve(ResilienceUnderCost(case(name)), time=60)
-    for known in json.loads(case("reference").read_text())[name]["budgets"]:
-        problem = ResilienceUnderCost(case(name), budget=known["budget"])
-        short, long = (solve(problem, time=seconds) for seconds in (5, 20))
-        within = [d.objectives["resilience"] for d in front.designs if d.objectives["cost"] <= known["budget"]]
-        rows.append(
-            {
-                "budget": known["budget"],
-                "published best": f"{known['published']:.5f}",
-                "5 s": f"{short.designs[0].objectives['resilience']:.5f}",
-                "score at 20 s": f"{refereed(name, long, '--budget', str(known['budget'])):.4f}",
-                "score of one 60 s front": f"{max(within) / known['best']:.4f}",
-            }
-        )
-    return [*rows, {"budget": "all", "score of one 60 s front": f"{refereed(name, front):.4f}"}]
-
-
-def table_2() -> Table:
-    script = runpy.run_path(str(Path(__file__).parents[1] / "problems" / "resilience" / "reproduce.py"))
-    return script["table"](list(script["PUBLISHED"]), seeds=10, evals=15_000, jobs=-1)
-
-
-def scores() -> Table:
-    limits = {"scndp-10": 5, "scndp-23": 20, "paths-grosan13": 2, "paths-germany17": 2}
     rows: Table = []
-    for name, seconds in (limits | dict(zip(MASNDP_CASES, (20, 20, 60), strict=True))).items():
-        problem, seeds = PROBLEMS[name.split("-")[0]](case(name)), 10 if name.startswith("paths") else 5
-        found = [refereed(name, solve(problem, time=seconds, seed=seed)) for seed in range(seeds)]
-        spread = {"least": min(found), "median": statistics.median(found), "most": max(found)}
-        rows.append({"case": name, "seconds": seconds, "seeds": seeds, **{k: f"{v:.4f}" for k, v in spread.items()}})
+    for budget, (published, *_) in PUBLISHED.items():
+        found = one_to_a_core(_best_within, ((budget, seed) for seed in range(6)))
+        rows.append({"budget": budget, "published best": f"{published:.5f}", "Memetic": spread(found, ".5f")})
     return rows
 
 
-def _seconds_to_match(problem: SCNDP, result: Result, seed: int) -> float:
-    """Until Memetic has the hypervolume of `result`, in logarithms scaled to its range. At most a third of its time."""
-    goal = np.log([list(design.objectives.values()) for design in result.designs])
-    reached = [np.inf]
+def _cubic_reliability(n_nodes: int, seed: int) -> float:
+    prices = {"budget": 1.5 * n_nodes, "fixed_cost": 1, "cost_per_length": 0}
+    problem = ResilienceUnderCost(Network(map(Node, range(n_nodes))), link_reliability=0.9, **prices)
+    design = solve(problem, time=10, seed=seed).designs[0]
+    return design.objectives["resilience"] if design.details["method"] == "exact" else 0.0
+
+
+def cages() -> Table:
+    rows: Table = []
+    for name, (n_nodes, known) in CAGES.items():
+        found = one_to_a_core(_cubic_reliability, ((n_nodes, seed) for seed in range(10)))
+        matched = sum(value >= known - 1e-11 for value in found)
+        rows.append({"graph": name, "its reliability": known, "seeds that match it": f"{matched} of {len(found)}"})
+    return rows
+
+
+def _refereed(path: Path, seconds: float, seed: int) -> float:
+    """The score from the independent referee, which also recomputes every design."""
+    result = solve(PROBLEMS[path.stem.split("-")[0]](path), time=seconds, seed=seed)
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, path.parents[1] / "referee.py", path, result.save(Path(folder) / "result.json")]
+        return float(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()[-1])
+
+
+def scores() -> Table:
+    rows: Table = []
+    for name, (seconds, seeds, threads) in REFEREED.items():
+        calls = [(case(name), seconds, seed) for seed in range(seeds)]
+        found = one_to_a_core(_refereed, calls) if threads == 1 else [_refereed(*call) for call in calls]
+        rows.append({"case": name, "seconds": seconds, "threads": threads, "score": spread(found, ".4f")})
+        rows[-1]["0.998 or more"] = f"{sum(score >= 0.998 for score in found)} of {seeds}"
+    return rows
+
+
+def _race_pareto_ea(network: Path | str, seed: int) -> tuple[int, float, float]:
+    """ParetoEA's evaluations and seconds, and Memetic's seconds to the same hypervolume."""
+    problem, reached = SCNDP(network), [math.inf]
+    theirs = solve(problem, "pareto-ea", seed=seed)
+    goal = np.log([list(design.objectives.values()) for design in theirs.designs])
 
     def volume(front: np.ndarray) -> float:
         return moocore.hypervolume((front - goal.min(axis=0)) / np.ptp(goal, axis=0), ref=[1.1, 1.1])
@@ -81,58 +98,35 @@ def _seconds_to_match(problem: SCNDP, result: Result, seed: int) -> float:
             reached.append(time.time() - algorithm.start_time)
             algorithm.termination.terminate()
 
-    minimize(problem, Memetic(), ("time", result.run["seconds"] / 3), seed=seed, callback=watch)
-    return min(reached)
+    minimize(problem, Memetic(), ("time", theirs.run["seconds"] / 3), seed=seed, callback=watch)
+    return theirs.run["evaluations"], theirs.run["seconds"], min(reached)
 
 
 def pareto_ea() -> Table:
     rows: Table = []
-    for name in ("scndp-10", "scndp-23"):
-        problem = SCNDP(case(name))
-        result = solve(problem, "pareto-ea", evals=500_000)
-        row = {"case": name, "ParetoEA's evaluations": f"{result.run['evaluations']:,}"}
-        row |= {"score": f"{refereed(name, result):.4f}", "seconds": f"{result.run['seconds']:.1f}"}
-        for count in (1, 2):
-            with using_threads(count):
-                seconds = statistics.median(_seconds_to_match(problem, result, seed) for seed in range(3))
-            row[f"Memetic on {count} (s)"] = f"{seconds:.2f} (1/{result.run['seconds'] / seconds:.0f})"
-        rows.append(dict(row))
+    names = ("scndp/23", "scndp/10")
+    races = np.array(one_to_a_core(_race_pareto_ea, ((name, seed) for name in names for seed in range(SEEDS))))
+    for name, (evals, theirs, ours) in zip(names, races.reshape(len(names), SEEDS, 3).transpose(0, 2, 1), strict=True):
+        rows.append(
+            {"instance": name, "ParetoEA's evaluations": spread(evals, ",.0f"), "its seconds": spread(theirs, ".1f")}
+        )
+        rows[-1] |= {"Memetic's seconds": spread(ours, ".2f"), "times as fast": spread(theirs / ours, ".0f")}
     return rows
 
 
-@using_threads(1)
-def highs() -> Table:
-    rows: Table = []
-    for name in MASNDP_CASES:
-        problem = MASNDP(case(name))
-        program, flow = masndp.formulate(problem, exact=True, cut_sets=False)
-        values = program.solve(time.time() + 60).values
-        theirs = None if values is None else problem.decode(flows.genome_of(problem.routing, values[flow] > 0.5))
-        if theirs and not theirs.feasible:
-            raise AssertionError("HiGHS's design is infeasible")
-        cost, ours = f"{theirs.objectives['ncost']:,.0f}" if theirs else "none", solve(problem, time=10).designs[0]
-        rows.append({"case": name, "HiGHS, 60 s": cost, "Memetic, 10 s": f"{ours.objectives['ncost']:,.0f}"})
+def _bounds(path: Path, seconds: float) -> Table:
+    kind = path.stem.split("-")[0]
+    problem = PROBLEMS[kind](path, **({"budget": 9000} if kind == "resilience" else {}))
+    result, rows = solve(problem, time=min(seconds / 8, 10)), Table()
+    for bound in with_bounds(result, time=seconds, failure=kind == "resilience").bounds:
+        if bound["best"] is not None:
+            values = {
+                key: f"{bound[key]:,.0f}" if bound[key] >= 1 else f"{bound[key]:.3f}" for key in ("lower", "best")
+            }
+            rows.append({"case": path.stem, "seconds": seconds, "objective": bound["objective"], **values})
+            rows[-1]["gap"] = f"{bound['gap']:.2%}"
     return rows
 
 
 def bounds() -> Table:
-    rows: Table = []
-    for name, seconds in {
-        "resilience-konak20": 10,
-        "scndp-23": 10,
-        "paths-germany17": 10,
-        "masndp-polska12": 120,
-    }.items():
-        result = solve(PROBLEMS[name.split("-")[0]](case(name)), time=10 if seconds > 10 else 2)
-        for bound in with_bounds(result, time=seconds).bounds:
-            values = {key: f"{bound[key]:,.0f}" for key in ("lower", "best")}
-            rows.append(
-                {
-                    "case": name,
-                    "seconds": seconds,
-                    "objective": bound["objective"],
-                    **values,
-                    "gap": f"{bound['gap']:.2%}",
-                }
-            )
-    return rows
+    return [row for rows in one_to_a_core(_bounds, ((case(n), s) for n, s in BOUNDED.items())) for row in rows]

@@ -1,4 +1,4 @@
-"""Timing calls in the first release and in this checkout, side by side."""
+"""Running the first release and in this checkout, side by side."""
 
 import io
 import os
@@ -8,12 +8,12 @@ import tarfile
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
-from benchmarks.common import Skipped
+from benchmarks.common import ROOT, Skipped
 
 RELEASE = "e5a7900"
-ROOT = Path(__file__).parents[1]
 _SERVER = """
 import sys, time
 exec(sys.argv[1])
@@ -41,18 +41,35 @@ class Timer:
         return seconds, answer
 
 
-@contextmanager
-def both_versions(set_up: str) -> Iterator[tuple[Timer, Timer]]:
-    """Timers for this checkout and for the release."""
+@cache
+def _unpacked() -> tempfile.TemporaryDirectory[str]:
     archive = subprocess.run(["git", "archive", RELEASE, "pymoo_resnet"], cwd=ROOT, capture_output=True)
     if archive.returncode:
         raise Skipped(f"the git history does not hold {RELEASE}")
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-        timers = Timer(ROOT, set_up), Timer(Path(folder), set_up)
-        try:
-            yield timers
-        finally:
-            for timer in timers:
-                timer.process.communicate()
+    folder = tempfile.TemporaryDirectory()
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder.name, filter="data")
+    return folder
+
+
+def release_folder() -> Path:
+    """It holds the release's package until this process ends."""
+    return Path(_unpacked().name)
+
+
+def start_command(version: Path, words: list[str], **variables: str) -> subprocess.Popen[bytes]:
+    """Start the command line of the package in the folder `version`. What it says goes to a pipe."""
+    environment, pipe = os.environ | {"PYTHONPATH": str(version)} | variables, subprocess.PIPE
+    command = [sys.executable, "-m", "pymoo_resnet", *words]
+    return subprocess.Popen(command, cwd=version, env=environment, stdout=subprocess.DEVNULL, stderr=pipe)
+
+
+@contextmanager
+def both_versions(set_up: str) -> Iterator[tuple[Timer, Timer]]:
+    """Timers for this checkout and for the release."""
+    timers = Timer(ROOT, set_up), Timer(release_folder(), set_up)
+    try:
+        yield timers
+    finally:
+        for timer in timers:
+            timer.process.communicate()

@@ -12,7 +12,6 @@ import numpy as np
 from pymoo_resnet.problems.annealers.base import Parent
 
 SIZE = 16
-_FEWEST = 6  # members, before walks start from them
 _PATIENCE = 110  # newcomers in a row that are no better than the best, after which the elite starts afresh
 _DIVERSITY = 0.7  # the weight of a member's rank in distance, beside its rank in cost
 
@@ -23,10 +22,6 @@ class Elite:
 
     members: list[Parent] = field(default_factory=list)
     idle: int = 0
-
-    @property
-    def is_ready(self) -> bool:
-        return len(self.members) >= _FEWEST
 
     def add(self, new: Parent) -> None:
         self.idle = self.idle + 1 if self.members and new.cost >= self.members[0].cost else 0

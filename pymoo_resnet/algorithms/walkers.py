@@ -18,12 +18,11 @@ from pymoo_resnet.problems.annealers.base import Annealer, Parent
 from pymoo_resnet.problems.base import NetworkProblem
 
 _STRETCH_EFFORT = 2e6, 4e7  # least and most effort of one walker in one generation
-_CROSSES = 0.5  # the chance that a hot walk starts from a crossover
-# Where there is an elite: the share of hot walks that breed it, of those that start from a random design, and of the
-# cold walks that start from a member.
-_FOR_ELITE, _FROM_SCRATCH, _POLISHES_ELITE = 0.85, 0.15, 0.4
+# Where there is an elite: the share of hot walks that breed it, of those that start from a random design (for
+# each founder), and of the cold walks that start from a member.
+_FOR_ELITE, _FROM_SCRATCH, _POLISHES_ELITE = 0.85, 0.025, 0.4
 _NEARLY_COOLED = 0.7
-_NEAREST = 10  # its mate is another walker, or one of the nearest tenth of the front
+_NEAREST = 10  # the mate in a crossover is another walker, or one of the nearest tenth of the front
 _LEAST_PATIENCE = 0.2  # a cooling lasts between this and all of what the annealer allows
 _FEWEST_STRETCHES_LEFT = 6  # no stretch may take most of the evaluations left, or the walkers would end hot
 _LAST_STRETCH = 50  # evaluations
@@ -115,14 +114,15 @@ def launch(
         neighbours = rng.permutation(neighbours)[:1]
     mates = [front.pop[i].X for i in neighbours] + [walker.x for walker in others]
     joins_elite = bool(heat) and keeps_elite(problem, annealer) and rng.random() < _FOR_ELITE
-    if joins_elite and elite.is_ready and rng.random() >= _FROM_SCRATCH:
+    is_founded = len(elite.members) >= annealer.founders
+    if joins_elite and is_founded and rng.random() >= _FROM_SCRATCH * annealer.founders:
         mother, father = elite.draw(rng), elite.draw(rng)
         x, mates, goal = mother.x, [], annealer.guided(goal, mother, father, rng)
     elif joins_elite:
         x, mates = default_operators(problem)["sampling"]._do(problem, 1, random_state=rng)[0], []
-    elif not heat and elite.is_ready and rng.random() < _POLISHES_ELITE:
+    elif not heat and is_founded and rng.random() < _POLISHES_ELITE:
         x = elite.draw(rng).x
-    if heat and mates and rng.random() < _CROSSES:
+    if heat and mates and rng.random() < annealer.crosses:
         parents = np.array([[x], [mates[rng.integers(len(mates))]]])
         child = default_operators(problem)["crossover"]._do(problem, parents, random_state=rng)[0, 0]
         if leash is None or _is_no_worse_a_breach(problem, leash, child, x):

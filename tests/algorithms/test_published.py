@@ -71,7 +71,7 @@ def test_binh_algorithms_improve_with_sound_routes(base, encoding):
     problem, costs = (SINGLE if base == "ga" else SMALL)["masndp"](), []
     res = minimize(
         problem,
-        binh_algorithm(base, encoding, pop_size=20, n_gen=15),
+        binh_algorithm(base, encoding, pop_size=20, n_gen=15, greed=0),
         seed=1,
         callback=lambda a: costs.append(a.opt.get("F")[:, 0].min()),
     )

@@ -1,8 +1,8 @@
 """The least chance of failure that a budget can buy.
 
 One argument counts the links that survive, and the other the nodes that lose all theirs. Both hold whatever else
-fails too. So the bound is close for dense
-designs with reliable nodes, and loose for sparse ones, whose chains and nodes fail more than single nodes are cut off.
+fails too. So the bound is close for dense designs with reliable nodes. It is loose for sparse ones, which more often
+lose a whole chain of nodes than a single one.
 """
 
 import math

@@ -20,11 +20,13 @@ from pymoo_resnet.kernels.topology.edits import Edit, make_edit, propose, undo
 from pymoo_resnet.kernels.topology.flow_deviation import Flows, Traffic, make_flows, route_greedily, route_shortest
 from pymoo_resnet.kernels.topology.genome import GENE, Candidates, Draft, excess, holds_together, make_draft, put
 from pymoo_resnet.kernels.topology.scndp import assess, list_links, smallest_sufficient
+from pymoo_resnet.kernels.topology.shortcuts import Survey, make_survey, propose_shortcut, take_survey
 from pymoo_resnet.kernels.walk import Finds, Walk, goes_on, is_new, note_move, offer
 
 # A goal is a cost, and the slope of the front there: the percent of delay that one percent of cost saves.
 # A roaming walk stays hot and keeps the types that its steps give, to find designs that no price of delay gives.
-COST, SLOPE, TOTAL_VOLUME, ROAMS = range(4)
+# SHORTCUTS is the share of steps that are informed by the last routing.
+COST, SLOPE, TOTAL_VOLUME, ROAMS, SHORTCUTS = range(5)
 STIFFNESS = 5  # the slope asked for grows as cost to this power, which holds a walk near its cost
 _INFEASIBLE = 1e30
 _ROAMING, _HOT, _COLD = 0.6, 0.05, 0.005  # temperatures, times the number of nodes
@@ -43,7 +45,7 @@ _SWAP_BELOW, _COPY_BELOW = 0.5, 0.7  # likewise, for shifting capacity. The rest
 _REHOME_REACH = 40  # cheapest candidates
 _SHRINKS_OLD, _DROPS_ONE = 0.8, 0.75  # the chances that rehoming shrinks the old main link, and drops a link
 # Efforts.
-_PER_PROPOSAL, _PER_TREE_STEP, _PER_DEMAND = 400, 35, 130
+_PER_PROPOSAL, _PER_TREE_STEP, _PER_DEMAND, _PER_SHORTCUT = 400, 35, 130, 20
 _ROUTINGS_PER_DEVIATION = 2.5
 
 
@@ -52,12 +54,14 @@ class Scratch(NamedTuple):
     draft: Draft
     edit: Edit
     flows: Flows
+    survey: Survey
     current: np.ndarray  # the design before a step
 
 
 def make_scratch(candidates: Candidates, traffic: Traffic) -> Scratch:
     current = np.empty(len(candidates.cost), GENE)
-    return Scratch(make_draft(candidates), make_edit(candidates), make_flows(traffic, candidates.graph), current)
+    flows = make_flows(traffic, candidates.graph)
+    return Scratch(make_draft(candidates), make_edit(candidates), flows, make_survey(candidates), current)
 
 
 @inner
@@ -195,14 +199,21 @@ def anneal(candidates: Candidates, traffic: Traffic, scratch: Scratch, walk: Wal
     temperature *= min(1.0, _FLAT_SLOPE + goal[SLOPE]) / n_nodes
     load_links(graph, x)
     energy, cost, queue = _score(candidates, traffic, scratch, walk, finds)
+    take_survey(flows, scratch.survey)
     effort, evals = 0.0, 1
     while goes_on(walk, effort, evals):
         copy(x, scratch.current)
         scratch.edit.size[0] = 0
         effort = effort + _PER_PROPOSAL + len(x) / 10
         kind, spread = uniform(rng), _SPREAD
+        slope = _slope(goal, cost) if traffic.max_queue == np.inf else 1.0
+        queue_price = cost / (queue * slope + 1e-300)
         if kind < _RESIZE_BELOW or evals == 1:  # the same topology, sized for another part of the front
             spread = _WIDE_SPREAD
+        elif uniform(rng) < goal[SHORTCUTS] and energy < _INFEASIBLE:
+            effort += _PER_SHORTCUT * len(traffic.source)
+            if not propose_shortcut(candidates, traffic, graph, scratch.survey, x, scratch.edit, queue_price, rng):
+                continue
         elif kind < _SHIFT_BELOW:
             _shift_capacity(candidates, scratch, x, rng)
         elif kind > _REHOME_ABOVE:
@@ -216,8 +227,7 @@ def anneal(candidates: Candidates, traffic: Traffic, scratch: Scratch, walk: Wal
             routing_effort = _routing_effort(traffic, n_nodes, len(links))
             promising = kind >= _RESIZE_BELOW and goal[ROAMS] > 0
             if not promising:
-                slope = _slope(goal, cost) if traffic.max_queue == np.inf else 1.0
-                queue_price = cost / (queue * slope + 1e-300) * math.exp(spread * (uniform(rng) - 0.5))
+                queue_price *= math.exp(spread * (uniform(rng) - 0.5))
                 new_cost, new_queue = _resize(candidates, traffic, flows, x, links, queue_price, rng)
                 evals, effort = evals + 1, effort + routing_effort
                 promising = _energy(goal, traffic.max_queue, new_cost, new_queue) < limit + _PROMISE / n_nodes
@@ -228,6 +238,7 @@ def anneal(candidates: Candidates, traffic: Traffic, scratch: Scratch, walk: Wal
                 evals, effort = evals + 1, effort + _ROUTINGS_PER_DEVIATION * routing_effort
                 if new_energy <= limit:
                     energy, cost, queue = new_energy, new_cost, new_queue
+                    take_survey(flows, scratch.survey)
                     note_move(walk)
                     continue
         undo(graph, x, scratch.edit)

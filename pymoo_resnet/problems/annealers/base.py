@@ -48,6 +48,7 @@ class Annealer:
     problem: "NetworkProblem"
 
     finds_per_walk: ClassVar[int] = 32
+    crosses: ClassVar[float] = 0.5  # the chance that a hot walk starts from a crossover
     temperatures: ClassVar[int] = 12  # the fewest that a cooling has
     needs_elite: ClassVar[bool] = False  # walks seldom leave the valley of the first objective that they start in
 
@@ -60,6 +61,11 @@ class Annealer:
     def patience(self) -> float:
         """The most that a cooling lasts, as a share of the run so far."""
         return 1.0
+
+    @property
+    def founders(self) -> int:
+        """How many walks from random designs fill an elite, before others start from it."""
+        return 1
 
     def cycle_efforts(self) -> tuple[float, float]:
         """The shortest and the longest cooling that are of use."""

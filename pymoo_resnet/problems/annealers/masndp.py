@@ -22,17 +22,18 @@ _GOAL_SIZE = masndp_search.RAMP + 1
 # Coolings, in reroutes for each demand. The longest has as many as there are demands, within a range: small instances
 # gain more from many coolings, and large ones from thorough ones.
 _SHORTEST, _LONGEST_RANGE = 50, (100, 800)
-_LEAST_HEAT = 0.8
+_LEAST_HEAT, _LEAST_HEAT_IF_SMALL = 0.9, 0.7
 _GUIDED_ABOVE = 0.65  # heat
 _DISCOUNT = 0.45  # on the steps that both parents bought, and the surcharge on those that neither did
 _MUTATED, _MUTATION = 0.06, 0.5  # the share of links that get a random factor instead, and its log-spread
 _INHERITS = 0.5  # the share of guided walks that go about it as a parent's did, since that has worked on this instance
+_MOST_FOUNDERS = 6
 _BRIEFEST = 0.6  # of the longest cooling
 _RESERVE_RANGE = -0.7, 1.1  # in demands. A draw below 0 is no reserve
 # The share of hot walks that refit the links, by the number of links a node. A sparse network needs nearly all of them.
 _LINKS_A_NODE, _REFITS = (1.5, 1.9), (0.25, 0.8)
 _REFITTED_SIZE = 1e5  # demands times links. On larger instances fewer do, since a run has time for few refits
-_BOLDNESS, _WARMTH, _RAMP = (0.015, 0.2), (0.15, 0.4), (0.15, 0.8)  # ranges, drawn from in their logarithms
+_BOLDNESS, _WARMTH, _RAMP = (0.015, 0.2), (0.17, 0.5), (0.3, 0.9)  # ranges, drawn from in their logarithms
 _FIRST_PENALTY, _FIRST_SQUEEZE_PENALTY = 0.3, 0.1  # for each path over the cap; the walk adapts it
 # Kinds of cap, by the upper end of their range of a uniform draw. The rest have none.
 _BELOW_LOWEST, _AT_LOWEST, _WITHIN_FRONT = 0.1, 0.2, 0.4
@@ -41,7 +42,7 @@ _DEEPEST_CUT = 0.3  # of a cap below the lowest NFail, as a share of that
 _SQUEEZES = 0.4  # their share of the walks
 _SQUEEZE_LENGTH = 2  # shortest coolings
 _SQUEEZES_LOWEST = 0.15  # the chance that the design is the one of lowest NFail
-_SQUEEZE_MANNER = 0.0, 0.0, _WARMTH[0], _RAMP[0]  # no reserve, and no refits
+_SQUEEZE_MANNER = 0.0, 0.0, 0.15, 0.15  # no reserve and no refits; then its warmth and ramp
 _DEEPEST_SQUEEZE = 0.85  # of that design's NFail
 
 
@@ -53,6 +54,16 @@ class MASNDPAnnealer(Annealer):
     finds_per_walk = 8
     temperatures = 8
     needs_elite = True
+    patience = 0.4
+
+    @property
+    def _size(self) -> int:
+        return len(self.problem.routing.source) * len(self.problem.routing.length)
+
+    @property
+    def founders(self) -> int:
+        """A run on a large instance has time for few walks, so each had better build on the last."""
+        return int(np.clip(_REFITTED_SIZE / self._size / 2, 1, _MOST_FOUNDERS))
 
     def cycle_efforts(self) -> tuple[float, float]:
         routing = self.problem.routing
@@ -60,7 +71,8 @@ class MASNDPAnnealer(Annealer):
         return _SHORTEST * sweep, np.clip(len(routing.source), *_LONGEST_RANGE) * sweep
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
-        cost, heat = front[:, 0], rng.uniform(_LEAST_HEAT, 1)
+        least_heat = _LEAST_HEAT_IF_SMALL if self.founders == _MOST_FOUNDERS else _LEAST_HEAT
+        cost, heat = front[:, 0], rng.uniform(least_heat, 1)
         most_effort = rng.uniform(_BRIEFEST, 1) * self.cycle_efforts()[1]
         if self.problem.options.single_objective:
             return Aim(np.array([np.inf, 0.0, False, *self._draw_manner(rng)]), cost, heat, most_effort)
@@ -75,7 +87,7 @@ class MASNDPAnnealer(Annealer):
         """The reserve, boldness, warmth and ramp of a goal. No one setting suits every tariff, so walks differ."""
         routing, reserve = self.problem.routing, max(0.0, rng.uniform(*_RESERVE_RANGE))
         share = np.interp(len(routing.length) / len(routing.graph.degree), _LINKS_A_NODE, _REFITS)
-        refits = rng.random() < share * min(1.0, _REFITTED_SIZE / (len(routing.source) * len(routing.length)))
+        refits = rng.random() < share * min(1.0, _REFITTED_SIZE / self._size)
         boldness, warmth, ramp = (np.exp(rng.uniform(*np.log(ends))) for ends in (_BOLDNESS, _WARMTH, _RAMP))
         return reserve, boldness * refits, warmth, ramp
 

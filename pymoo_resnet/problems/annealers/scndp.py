@@ -18,15 +18,16 @@ if TYPE_CHECKING:
 _LEAST_SPAN = 0.2  # of the costs aimed at
 _PAST_ENDS = 0.015  # how far they reach past each end of the front, as a share of its range
 _CHEAP_BIAS = 1.7  # the dear end of a front is flat and slow to route, so it gets fewer walks
-_SLOPE_WINDOW = 0.15  # a slope is measured over this much on either side
+_SLOPE_WINDOW = 0.35  # a slope is measured over this much on either side
 _DEFAULT_SLOPE, _LEAST_SLOPE, _MOST_SLOPE = 2.0, 0.15, 30
-_SLOPE_NOISE = 0.3
+_SLOPE_NOISE = 0.12
 _STEEPER_PAST_END = 5
 _CHEAP_END_WALKS = 0.14  # their share. Delay hardly counts for them
 _CHEAP_END_DECADES = 1.5, 2.3  # of their slopes
 _ROAMERS, _MOST_ROAMERS = 10.0, 0.5  # over nodes squared: their share. Only a small instance's front has deep dents
+_SHORTCUTS = 0.4, 0.9  # the range of a walk's share of informed steps
 _FAR = 7  # keeps an exponential finite
-_SHORTEST, _LONGEST = 10, 300  # coolings, in routings for each node
+_SHORTEST, _LONGEST = 7, 300  # coolings, in routings for each node
 _PER_NODE_PAIR, _PER_DEMAND = 25, 130  # the effort of a routing
 
 
@@ -36,6 +37,7 @@ class SCNDPAnnealer(Annealer):
 
     front_size = 600
     finds_per_walk = 48
+    crosses = 0.15
 
     @property
     def patience(self) -> float:
@@ -49,8 +51,9 @@ class SCNDPAnnealer(Annealer):
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
         volume = self.problem.traffic.volume.sum()
+        shortcuts = rng.uniform(*_SHORTCUTS) * self.problem.traffic.deviate  # shortest paths leave no delays to go by
         if self.problem.has_delay_limit:
-            return Aim(np.array([front[:, 0].min(), 1.0, volume, False]), front[:, 0], rng.random())
+            return Aim(np.array([front[:, 0].min(), 1.0, volume, False, shortcuts]), front[:, 0], rng.random())
         cost, delay = comparable(front, self.problem.own_objectives).T
         place = rng.random() ** _CHEAP_BIAS * (1 + 2 * _PAST_ENDS) - _PAST_ENDS
         target = cost.min() + max(np.ptp(cost), _LEAST_SPAN) * place
@@ -61,7 +64,10 @@ class SCNDPAnnealer(Annealer):
             target, slope = cost.min(), 10 ** rng.uniform(*_CHEAP_END_DECADES)
         roams = rng.random() < min(_ROAMERS / len(self.problem.network.nodes) ** 2, _MOST_ROAMERS)
         energy = delay + slope * np.exp(STIFFNESS * np.minimum(cost - target, _FAR)) / STIFFNESS
-        return Aim(np.array([np.exp(target), slope, volume, roams]), energy, rng.random())
+        return Aim(np.array([np.exp(target), slope, volume, roams, shortcuts]), energy, rng.random())
+
+    def can_resume(self, goal: np.ndarray) -> bool:
+        return len(goal) > scndp_search.SHORTCUTS
 
     def _bind_kernel(self) -> Kernel:
         candidates, traffic = self.problem.candidates, self.problem.traffic
