@@ -1,5 +1,6 @@
 """Memetic finds the fronts that brute force finds."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,11 +8,13 @@ import pytest
 from pymoo.optimize import minimize
 
 from benchmarks.baselines import masndp_objectives, paths_objectives
-from pymoo_resnet import Link
+from pymoo_resnet import Demand, Link, Network, Node
 from pymoo_resnet.algorithms import Memetic
-from pymoo_resnet.analysis import exact_front
+from pymoo_resnet.algorithms.elite import Elite
+from pymoo_resnet.analysis import exact_front, solve
 from pymoo_resnet.network import generate_resilience
 from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths
+from pymoo_resnet.problems.annealers.base import Parent
 from tests.cases import SMALL, all_routings, all_topologies, front, is_valid_topology, routed_network, sites
 
 
@@ -89,3 +92,28 @@ def test_a_full_archive_keeps_its_ends():
     problem = SMALL["scndp"]()
     first, later = (minimize(problem, Memetic(pop_size=12), ("n_gen", n), seed=1).F for n in (2, 8))
     assert len(later) == 12 and (later.min(axis=0) <= first.min(axis=0)).all()
+
+
+def test_the_elite_keeps_one_design_for_each_set_of_traits_and_starts_afresh_when_it_stalls():
+    def member(cost, *traits):
+        return Parent(np.zeros(1), cost, np.array(traits), np.zeros(1))
+
+    elite = Elite()
+    for new in (member(5, 1, 1), member(4, 1, 1), member(6, 1, 2), member(7, 1, 2)):
+        elite.add(new)
+    assert [kept.cost for kept in elite.members] == [4, 6]
+    sizes = [elite.add(member(9, trait, 0)) or len(elite.members) for trait in range(200)]
+    assert max(sizes) == 16 and 0 in sizes
+
+
+def test_with_links_of_one_price_it_finds_the_mcgee_graph():
+    prices = {"budget": 36, "fixed_cost": 1, "cost_per_length": 0}
+    problem = ResilienceUnderCost(Network(map(Node, range(24))), link_reliability=0.9, **prices)
+    (design,) = solve(problem, evals=400_000).designs
+    assert design.objectives["resilience"] == pytest.approx(0.972846898721, abs=1e-11)
+
+
+def test_it_closes_links_whose_set_up_costs_more_than_their_detours():
+    links = [Link(a, b, modules=[(1000, 1)], setup_cost=99) for a, b in itertools.combinations(range(8), 2)]
+    network = Network(map(Node, range(8)), links, [Demand(link.source, link.target) for link in links])
+    assert solve(MASNDP(network, single_objective=True), evals=30_000).designs[0].objectives["ncost"] == 8 * 100

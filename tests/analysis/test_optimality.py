@@ -1,5 +1,6 @@
 """No bound exceeds the brute-force optimum."""
 
+import dataclasses
 import math
 
 import networkx as nx
@@ -89,3 +90,22 @@ def test_instances_too_large_for_an_exact_front_are_refused():
         exact_front(ResilientPaths(load_network("paths/ta2")))
     with pytest.raises(InputError, match="too large to prove"):
         exact_front(SMALL["masndp"](), time=0.05)
+
+
+@settings(max_examples=8)
+@given(seeds, st.floats(1, 2), st.booleans())
+def test_no_design_within_the_budget_fails_less_than_its_bound(seed, slack, all_terminal):
+    network, options = sites(5, seed), {"all_terminal": all_terminal, "link_reliability": 0.9}
+    problem = ResilienceUnderCost(network, budget=slack * ResilienceUnderCost(network).cheapest_cost(), **options)
+    values = problem.evaluate(all_topologies(problem), return_as_dictionary=True, return_values_of=["G", "failure"])
+    least = values["failure"][(values["G"] <= 0).all(axis=1)].min()
+    _, bound = lower_bounds(problem, failure=True)
+    assert bound.budget == problem.budget and 0 < bound.lower <= least * (1 + 1e-9)
+
+
+def test_the_scndp_bound_counts_the_capacity_that_the_traffic_needs():
+    network = sites(4, 0)
+    heavy = SCNDP(network.replace(demands=[dataclasses.replace(demand, volume=22) for demand in network.demands]))
+    F, G = heavy.evaluate(all_topologies(heavy, 2), return_values_of=["F", "G"])
+    least = F[(G <= 0).all(axis=1), 0].min()
+    assert max(1.5 * lower_bounds(SCNDP(network))[0].lower, 0.8 * least) < lower_bounds(heavy)[0].lower <= least + 1e-6

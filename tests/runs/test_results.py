@@ -74,7 +74,7 @@ def test_check_finds_what_was_tampered_with(kind, change, message, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(format=2), "format 2.*upgrade"),
+        (lambda d: d.update(format=3), "format 3.*upgrade"),
         (lambda d: d.pop("format"), "not a result"),
         (lambda d: d.pop("network"), "'network' is missing"),
         (lambda d: d.update(problem="os.system"), "problem 'os.system': import its class"),

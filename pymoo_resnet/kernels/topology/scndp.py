@@ -10,6 +10,7 @@ from pymoo_resnet.kernels.topology.flow_deviation import Flows, Traffic, improve
 from pymoo_resnet.kernels.topology.genome import Candidates, count_full_ends, count_links
 
 _NEARLY_FULL = 0.999  # the utilisation at which a saturated link's delay is reckoned, to keep it finite
+_SPLITTER = 2.0**10 + 1
 
 
 @view
@@ -33,6 +34,13 @@ def smallest_sufficient(candidates: Candidates, traffic: Traffic, link: int, flo
 
 
 @inner
+def _rounded(value: float) -> float:
+    """To 13 digits, by Veltkamp's split. Otherwise the order of a sum could make an idle link seem to save delay."""
+    scaled = value * _SPLITTER
+    return scaled - (scaled - value)
+
+
+@inner
 def measure(traffic: Traffic, flows: Flows, x: np.ndarray, links: np.ndarray) -> tuple[float, float, float]:
     """The cost, the mean number of packets queued (delay times total volume), and the overload."""
     cost, queue, overload = 0.0, 0.0, 0.0
@@ -42,7 +50,7 @@ def measure(traffic: Traffic, flows: Flows, x: np.ndarray, links: np.ndarray) ->
         if flow >= rate:
             overload, flow = overload + flow / rate - _NEARLY_FULL, _NEARLY_FULL * rate
         cost, queue = cost + traffic.price[link, x[link]], queue + flow / (rate - flow)
-    return cost, queue, overload
+    return cost, _rounded(queue), overload
 
 
 @inner
