@@ -19,6 +19,8 @@ nav:
       - Inputs: inputs.md
       - Analysis: analysis.md
       - Studies: studies.md
+      - The papers' algorithms: papers.md
+      - Findings: findings.md
       - Benchmarks: benchmarks.md
       - Architecture: architecture.md
   - Reference:

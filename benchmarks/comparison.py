@@ -55,7 +55,13 @@ def short() -> Table:
 
 
 def long() -> Table:
-    return table(_named(), BEST_RIVALS, time=LONG)
+    """Plain NSGA-II runs only where it beats the one with local search in the short run."""
+    rows: dict[object, dict[str, object]] = {name: {} for name in BEST_RIVALS}
+    for name, problem in _named().items():
+        rivals = {key: rival for key, rival in BEST_RIVALS.items() if key != "nsga2" or problem.key == "resilience"}
+        for row in table({name: problem}, rivals, time=LONG):
+            rows[row["algorithm"]] |= row
+    return list(rows.values())
 
 
 def equal_evaluations() -> Table:

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shlex
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from nbclient import NotebookClient
 
 from pymoo_resnet import load_network
 from pymoo_resnet.analysis import check_result, load_result
+from pymoo_resnet.cli import main
 
 ROOT = Path(__file__).parents[1]
 QUICK = {
@@ -58,18 +60,35 @@ def test_notebook(path, tmp_path):
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ()))
 
 
-def test_the_readmes_python_example(capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
-    exec(example, {})
-    assert "Design(" in capsys.readouterr().out
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["your-question", "backbones", "analysis", "inputs"])
+def pages_with(language):
+    pages = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.stem)
+
+
+@pages_with("python")
 def test_the_manuals_python(page):
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text("utf-8"), re.DOTALL):
+    for example in blocks(page, "python"):
         exec(example, names)
     assert any(getattr(value, "__module__", "").startswith("pymoo_resnet") for value in names.values())
+
+
+@pages_with("sh")
+def test_the_manuals_commands_exit_with_0(page):
+    """Their limits are cut short. The tests of studies cover clusters."""
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").replace("python3 run.py", "pymoo-resnet").splitlines()
+    commands = [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("pymoo-resnet")]
+    assert commands
+    for words in (words for words in commands if words != ["test"] and "--scheduler" not in words):
+        if words[0] in ("solve", "improve", "compare") and "--evals" not in words:
+            words += ["--time", "0.05"]
+        if words[0] == "compare":
+            words += ["--seeds", "1", "--jobs", "1"]
+        assert main(words) == 0, words
 
 
 @each("problems/*/best/*.json")

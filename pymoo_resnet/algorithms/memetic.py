@@ -106,8 +106,9 @@ class Memetic(NetworkAlgorithm):
     def _setup(self, problem: NetworkProblem, **kwargs: Any) -> None:
         """Load the kernels that this run needs, and no others: a first run has to compile them."""
         rng, annealer = np.random.default_rng(0), problem.annealer()
-        X = self._first_designs(1, rng)
-        with second_core.compiling(partial(annealer.warm_up, X[0])) if annealer else nullcontext():
+        x = (self._first_designs(1, rng) if problem.is_bulky else problem.examples(1))[0]
+        with second_core.compiling(partial(annealer.warm_up, x)) if annealer else nullcontext():
+            X = self._first_designs(1, rng)
             if self._breeds or self.sampling is not None:
                 warm_up(problem)
             if self._breeds:
@@ -119,7 +120,7 @@ class Memetic(NetworkAlgorithm):
             if annealer and annealer.needs_elite:
                 annealer.traits(X[0])
         if annealer:
-            annealer.warm_up(X[0])
+            annealer.warm_up(x)
 
     def _first_designs(self, count: int, rng: np.random.Generator) -> np.ndarray:
         sampling = default_operators(self.problem)["sampling"]

@@ -40,6 +40,7 @@ _SAMPLES_PER_CONTRACTION = 40  # about what they cost
 _PRECISION, _FINAL_PRECISION = 0.03, 0.01
 _LEAST_CONTRACTIONS, _LEAST_FINAL_CONTRACTIONS = 24, 256
 _NEVER_WIDE, _USUAL_STATES = 13, 4000  # up to this many nodes, every design is exact within that many states
+_SPARSE = 2  # candidates a node
 _EVEN = 1.1  # the dearest new link over the cheapest, where they count as costing the same
 _EVEN_NODES, _EVEN_STATES = range(25, 41), 64_000  # the best such designs are this wide, and too alike for estimates
 _RARE = 0.1  # where every design fails less often, the search spreads them by the logarithm of that chance
@@ -251,13 +252,20 @@ class ResilienceUnderCost(TopologyProblem):
         return values
 
     def warm_up(self, X: np.ndarray) -> None:
-        """Decoding needs a kernel of its own. Designs that are too wide need estimates; a small network has none."""
+        """Decoding needs a kernel of its own. Designs that are too wide for the sweep need estimates."""
         graph, model = self._model_of(self.genomes(X)[0])
         swept(graph, model.parts, 1)
-        is_small = len(self.network.nodes) <= _NEVER_WIDE and self.options.max_states >= _USUAL_STATES
-        if not (is_small and self.failures.is_plain):
+        if self._may_be_wide():
             estimated(graph, model, Effort(1, 1, 2, 1.0, 2), np.random.default_rng(0))
             contracted(graph, model.parts, Effort(1, 1, 2, 1.0, 2), np.random.default_rng(0))
+
+    def _may_be_wide(self) -> bool:
+        """Not if the network is small, or if it is sparse and can be swept with all its candidates."""
+        n_nodes = len(self.network.nodes)
+        if n_nodes <= _NEVER_WIDE and self.max_states >= _USUAL_STATES and self.failures.is_plain:
+            return False
+        is_sparse = len(self.links) <= _SPARSE * n_nodes
+        return not (is_sparse and swept(self.candidates.graph, self.failures.parts, self.max_states))
 
     def _model_of(self, x: np.ndarray) -> tuple[Graph, FailureModel]:
         built = np.flatnonzero(x)
