@@ -98,7 +98,7 @@ def _race_pareto_ea(network: Path | str, seed: int) -> tuple[int, float, float]:
             reached.append(time.time() - algorithm.start_time)
             algorithm.termination.terminate()
 
-    minimize(problem, Memetic(), ("time", theirs.run["seconds"] / 3), seed=seed, callback=watch)
+    minimize(problem, Memetic(), ("time", theirs.run["seconds"]), seed=seed, callback=watch)
     return theirs.run["evaluations"], theirs.run["seconds"], min(reached)
 
 

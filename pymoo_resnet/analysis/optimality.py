@@ -31,6 +31,7 @@ class Bound:
     For resilient paths the bound is on designs without overlap. If the solver finished, `design` attains it.
     `leaves_out` names the added constraints and the limits that the model lacks. The bound holds with them too,
     but may be far from tight. A bound on "failure", which is 1 - resilience, is on the designs within its `budget`.
+    `found` is the best design that the solver had when it stopped, whether or not it is optimal.
     """
 
     objective: str
@@ -38,6 +39,7 @@ class Bound:
     design: Design | None = None
     leaves_out: tuple[str, ...] = ()
     budget: float | None = None
+    found: Design | None = None
 
     @property
     def proven(self) -> bool:
@@ -121,11 +123,12 @@ def lower_bounds(
     left_out = (*problem.added_constraints, *(name for name in _LEFT_OUT if problem.options.get(name) is not None))
 
     def bound(objective: str, lower: float, x: np.ndarray | None) -> Bound:
-        if x is not None and ((design := problem.decode(x)).feasible or _is_only_over_budget(problem, x)):
-            value = design.objectives[objective]
-            if math.isclose(value, lower, rel_tol=_TOLERANCE, abs_tol=0 if value else 1e-9):
-                return Bound(objective, value, design, left_out)
-        return Bound(objective, float(lower), None, left_out)
+        if x is None or not ((design := problem.decode(x)).feasible or _is_only_over_budget(problem, x)):
+            return Bound(objective, float(lower), None, left_out)
+        value = design.objectives[objective]
+        if math.isclose(value, lower, rel_tol=_TOLERANCE, abs_tol=0 if value else 1e-9):
+            return Bound(objective, value, design, left_out, found=design)
+        return Bound(objective, float(lower), None, left_out, found=design)
 
     if isinstance(problem, MASNDP):
         nfail: list[Bound] = []
@@ -163,7 +166,7 @@ def with_bounds(result: Result, *, time: float = 60, failure: bool = False) -> R
     """
     problem, records = result.problem, list[dict[str, object]]()
     bounds = lower_bounds(problem, time=time, designs=result.designs, failure=failure)
-    merged = Result.of(problem, [*result.designs, *(bound.design for bound in bounds if bound.design)])
+    merged = Result.of(problem, [*result.designs, *(bound.found for bound in bounds if bound.found)])
     for bound in bounds:
         best = _best(problem, merged.designs, bound)
         gap = None if best is None else max(0.0, 1 - bound.lower / best) if best else 0.0

@@ -203,17 +203,18 @@ class MASNDP(CompiledRoutesProblem):
     def _evaluate_into(self, ledger: Ledger, X: np.ndarray, values: np.ndarray) -> None:
         masndp.evaluate_rows(self.routing, self.tariffs, ledger, make_stamps(self.routing), X, values)
 
-    def _buy(self, load: np.ndarray) -> np.ndarray:
-        bought = np.empty((*load.shape, 2))
+    def steps_for(self, load: np.ndarray) -> np.ndarray:
+        """By design and link: the capacity that the load needs and its price, then those of the step below."""
+        bought = np.empty((*load.shape, 4))
         masndp.buy(self.tariffs, load, bought)
         return bought
 
     def _capacities(self, load: np.ndarray) -> np.ndarray:
-        return self._buy(load)[:, :, _CAPACITY]
+        return self.steps_for(load)[:, :, _CAPACITY]
 
     def _link_costs(self, ledger: Ledger) -> Sequence[float]:
         lanes = (ledger.working + ledger.reserve).reshape(-1, len(self.links))
-        price = self._buy(lanes.max(axis=0, keepdims=True))[0, :, _PRICE]
+        price = self.steps_for(lanes.max(axis=0, keepdims=True))[0, :, _PRICE]
         return (price + lanes.sum(axis=0) * self.tariffs.routing_cost).tolist()
 
     def _decode(self, x: np.ndarray) -> Design:

@@ -38,13 +38,16 @@ def lanes(routing: Routing, is_bidirected: bool) -> np.ndarray:
     return np.arange(2 * n_links).reshape(-1, 2) if is_bidirected else np.arange(n_links).repeat(2).reshape(-1, 2)
 
 
-def add_flows(program: Program, routing: Routing, *, exact: bool) -> np.ndarray:
+def add_flows(program: Program, routing: Routing, *, exact: bool, names_paths: bool = True) -> np.ndarray:
     """Variables by demand, role, link and direction. No path gains by passing a target, so none leaves one.
 
     Unless `exact`, there is one role, with two units of flow that may split, and limits on paths are left out.
+    An exact model that need not say which path is the working one has one role too, if no path has a limit.
     """
     (tails, heads), is_target = arc_ends(routing), routing.is_target
-    (n_demands, n_nodes), roles, n_links = is_target.shape, 1 + exact, len(tails)
+    (n_demands, n_nodes), n_links = is_target.shape, len(tails)
+    limits_hops, limits_length = (routing.max_hops < n_nodes - 1).any(), routing.max_distance < np.inf
+    roles = 2 if exact and (names_paths or limits_hops or limits_length) else 1
     usable = ~is_target[:, tails] & (heads != routing.source[:, None, None])
     flow = program.variables((n_demands, roles, n_links, 2), upper=usable[:, None], integer=exact)
     path = np.arange(n_demands * roles).reshape(n_demands, roles, 1, 1)
@@ -57,9 +60,9 @@ def add_flows(program: Program, routing: Routing, *, exact: bool) -> np.ndarray:
         program.require((path // roles * n_links + np.arange(n_links)[:, None], flow, 1), high=1)
     if routing.rules & NODE_DISJOINT:
         program.require((path // roles * n_nodes + heads, flow, 1), high=1 + is_target)
-    if exact and (routing.max_hops < n_nodes - 1).any():
+    if exact and limits_hops:
         program.require((path, flow, 1), high=routing.max_hops.repeat(2))
-    if exact and routing.max_distance < np.inf:
+    if exact and limits_length:
         program.require((path, flow, routing.distance[:, None] / routing.max_distance), high=1)
     return flow
 
@@ -67,8 +70,9 @@ def add_flows(program: Program, routing: Routing, *, exact: bool) -> np.ndarray:
 def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
     """Follow the `chosen` arcs of an exact model from each source, and drop any loops."""
     (tails, heads), x = arc_ends(routing), np.zeros_like(routing.fallback).reshape(-1, 2, routing.slots)
-    for demand, role in np.ndindex(*chosen.shape[:2]):
-        arcs = list(zip(*np.nonzero(chosen[demand, role]), strict=True))
+    for demand, role in np.ndindex(len(chosen), 2):
+        if role < chosen.shape[1]:  # otherwise the backup takes the arcs that the working path has left
+            arcs = list(zip(*np.nonzero(chosen[demand, role]), strict=True))
         nodes, genes = [routing.source[demand]], list[int]()
         while not routing.is_target[demand, nodes[-1]]:
             arcs.remove(arc := next(arc for arc in arcs if tails[arc] == nodes[-1]))

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_resnet.analysis.bounds import flows
+from pymoo_resnet.analysis.bounds import flows, levels
 from pymoo_resnet.analysis.bounds.program import Program, scale_for
 from pymoo_resnet.analysis.bounds.purchases import add_cut_sets, add_purchases, start_purchases
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.problems import MASNDP
+
+_BEFORE_LEVELS = 0.1  # of the time. It settles tiny instances, and is what counts if the time is short
 
 
 def formulate(
@@ -61,6 +63,17 @@ def _optimum(problem: MASNDP, deadline: float, **model: Any) -> tuple[float, np.
 
 
 def least_ncost(problem: MASNDP, deadline: float, start: np.ndarray | None) -> tuple[float, np.ndarray | None]:
+    """A lower bound, and the cheapest genome found, if any."""
+    if not (flows.fits(problem.routing) and levels.suits(problem)):
+        return _by_flows(problem, deadline, start)
+    lower, x = _by_flows(problem, time.time() + _BEFORE_LEVELS * (deadline - time.time()), start)
+    if x is not None or lower == math.inf or time.time() >= deadline:
+        return lower, x
+    by_levels, x = levels.least_ncost(problem, deadline, start)
+    return max(lower, by_levels), x
+
+
+def _by_flows(problem: MASNDP, deadline: float, start: np.ndarray | None) -> tuple[float, np.ndarray | None]:
     """A lower bound, and the genome that attains it if found. Flows that may split come first: they branch less."""
     tariffs, routing, unit_price = problem.tariffs, problem.routing, []
     for i, (first, last) in enumerate(itertools.pairwise(tariffs.start)):

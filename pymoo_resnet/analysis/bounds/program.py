@@ -86,6 +86,11 @@ class Program:
         _require_ok(added, "adding rows")
         return np.arange(self._highs.getNumRow() - count, self._highs.getNumRow(), dtype=np.int32)
 
+    def limit(self, rows: np.ndarray, high: Any) -> None:
+        """Change the limits of rows that have only an upper one. The next solve starts where the last ended."""
+        for row, value in np.broadcast(rows, high):
+            self._highs.changeRowBounds(int(row), -math.inf, float(value))
+
     def remove(self, rows: np.ndarray) -> None:
         """Later rows move up."""
         _require_ok(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "removing rows")
@@ -138,8 +143,11 @@ class Program:
             raise
         _require_ok(outcome[0] if outcome else highspy.HighsStatus.kError, "solving")
 
-    def solve(self, deadline: float, *, relaxed: bool = False, seed: int = 0) -> Solved:
-        """Solve until `time.time()` reaches `deadline`. If `relaxed`, integers may take any value."""
+    def solve(self, deadline: float, *, relaxed: bool = False, first_only: bool = False, seed: int = 0) -> Solved:
+        """Solve until `time.time()` reaches `deadline`, or with `first_only` until there is a solution.
+
+        If `relaxed`, integers may take any value.
+        """
         if (seconds := deadline - time.time()) <= 0:
             return Solved(-math.inf, None, False)
         highs, is_integer = self._highs, len(self._integers) > 0 and not relaxed
@@ -150,6 +158,7 @@ class Program:
         # The limit of a linear program counts the time of earlier runs too.
         highs.setOptionValue("time_limit", seconds + (0 if is_integer else highs.getRunTime()))
         highs.setOptionValue("random_seed", seed)
+        highs.setOptionValue("mip_max_improving_sols", 1 if first_only else highspy.kHighsIInf)
         factor = self._set_costs()
         if is_integer and self._start:
             variables, known = self._known_values()

@@ -53,7 +53,7 @@ def start_purchases(program: Program, problem: MASNDP, bought: Purchases, x: np.
     program.start_from(bought.variables[bought.opens], is_chosen[bought.opens])
 
 
-def _small_cuts(problem: MASNDP) -> list[np.ndarray]:
+def small_cuts(problem: MASNDP) -> list[np.ndarray]:
     """Node sets that are connected, as is the rest. Cuts of few links give the strongest inequalities."""
     graph, sets = nx.Graph(problem.network.ends.tolist()), list[frozenset[int]]()
     layer = {frozenset([node]) for node in graph}
@@ -84,7 +84,7 @@ def require_capacity(program: Program, bought: Purchases, sizes: np.ndarray, nee
 def add_cut_sets(program: Program, problem: MASNDP, bought: Purchases) -> None:
     """What must cross a cut does so twice. No link carries a demand twice, so capacity past that is of no help."""
     routing = problem.routing
-    for inside in _small_cuts(problem):
+    for inside in small_cuts(problem):
         is_across = (inside[routing.graph.ends].sum(axis=1) == 1)[bought.link]
         directions = must_cross(routing, inside, problem.is_bidirected)
         if any(crosses.any() for crosses in directions):

@@ -116,11 +116,15 @@ def evaluate_rows(
 
 @kernel
 def buy(tariffs: Tariffs, loads: np.ndarray, bought: np.ndarray) -> None:
-    """The capacity and its price for each link at its load, if it is used. Both arrays go by design and link."""
+    """For each link at its load, if it is used: the capacity and its price, then those of the step below.
+
+    Both arrays go by design and link.
+    """
     for row in range(len(loads)):
         for link in range(loads.shape[1]):
-            _, _, capacity, price = step_for(tariffs, link, loads[row, link])
+            floor, floor_price, capacity, price = step_for(tariffs, link, loads[row, link])
             if tariffs.linear[link, 1]:
                 capacity = max(loads[row, link], tariffs.linear[link, 0])
                 price += (capacity - tariffs.linear[link, 0]) * tariffs.linear[link, 1]
             bought[row, link, 0], bought[row, link, 1] = capacity, price
+            bought[row, link, 2], bought[row, link, 3] = floor, floor_price

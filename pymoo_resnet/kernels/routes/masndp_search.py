@@ -24,7 +24,7 @@ DENSITY_CAP, DENSITY_PENALTY, NFAIL_COUNTS, RESERVE, BOLDNESS, WARMTH, RAMP = ra
 _REFITS_ABOVE = 0.45  # heat
 _REFIT_COOLING = 0.1  # the last temperature for refits, as a share of the first
 _LATE_REFITS = 0.15  # their share of the effort while demands are packed
-_CALM, _COLD = 0.008, 0.07  # temperatures for small steps: while links are refitted, and at the end
+_CALM, COLD = 0.008, 0.07  # temperatures for small steps: while links are refitted, and at the end
 _HOT_RAMP, _COLD_RAMP = 0.7, 0.025
 _DRAG = 0.1
 _ONE_DEMAND, _WHOLE_LEVEL = 0.25, 0.08  # shares of the small steps; the rest take out a few demands
@@ -110,7 +110,7 @@ def _schedule(routing: Routing, walk: Walk, cost: float) -> tuple[Prices, float,
     for value in routing.length:
         length += value / len(routing.length)
     heat = walk.heat / _REFITS_ABOVE if goal[BOLDNESS] else walk.heat
-    warmth, ramp = _COLD * (goal[WARMTH] / _COLD) ** heat, _COLD_RAMP * (_HOT_RAMP / _COLD_RAMP) ** heat
+    warmth, ramp = COLD * (goal[WARMTH] / COLD) ** heat, _COLD_RAMP * (_HOT_RAMP / _COLD_RAMP) ** heat
     boldness, refits, drag = 0.0, _LATE_REFITS * (goal[BOLDNESS] > 0), 0.0
     if goal[BOLDNESS] and walk.heat > _REFITS_ABOVE:
         boldness = goal[BOLDNESS] * _REFIT_COOLING ** ((1 - walk.heat) / (1 - _REFITS_ABOVE))

@@ -14,6 +14,7 @@ from pymoo_resnet.kernels.routes.masndp_search import PER_REROUTE, PER_WEIGHED_L
 from pymoo_resnet.kernels.routes.rerouting import make_scratch
 from pymoo_resnet.kernels.walk import Finds, Walk
 from pymoo_resnet.problems.annealers.base import Aim, Annealer, Kernel, Parent
+from pymoo_resnet.problems.annealers.packing import pack_for_a_record
 
 if TYPE_CHECKING:
     from pymoo_resnet.problems.masndp import MASNDP
@@ -32,6 +33,7 @@ _BRIEFEST = 0.6  # of the longest cooling
 _RESERVE_RANGE = -0.7, 1.1  # in demands. A draw below 0 is no reserve
 # The share of hot walks that refit the links, by the number of links a node. A sparse network needs nearly all of them.
 _LINKS_A_NODE, _REFITS = (1.5, 1.9), (0.25, 0.8)
+_PACKS_BELOW = 1.75  # links a node. In denser networks the time is better spent on choosing links
 _REFITTED_SIZE = 1e5  # demands times links. On larger instances fewer do, since a run has time for few refits
 _BOLDNESS, _WARMTH, _RAMP = (0.015, 0.2), (0.17, 0.5), (0.3, 0.9)  # ranges, drawn from in their logarithms
 _FIRST_PENALTY, _FIRST_SQUEEZE_PENALTY = 0.3, 0.1  # for each path over the cap; the walk adapts it
@@ -61,6 +63,10 @@ class MASNDPAnnealer(Annealer):
         return len(self.problem.routing.source) * len(self.problem.routing.length)
 
     @property
+    def _links_a_node(self) -> float:
+        return len(self.problem.routing.length) / len(self.problem.routing.graph.degree)
+
+    @property
     def founders(self) -> int:
         """A run on a large instance has time for few walks, so each had better build on the last."""
         return int(np.clip(_REFITTED_SIZE / self._size / 2, 1, _MOST_FOUNDERS))
@@ -85,8 +91,8 @@ class MASNDPAnnealer(Annealer):
 
     def _draw_manner(self, rng: np.random.Generator) -> tuple[float, float, float, float]:
         """The reserve, boldness, warmth and ramp of a goal. No one setting suits every tariff, so walks differ."""
-        routing, reserve = self.problem.routing, max(0.0, rng.uniform(*_RESERVE_RANGE))
-        share = np.interp(len(routing.length) / len(routing.graph.degree), _LINKS_A_NODE, _REFITS)
+        reserve = max(0.0, rng.uniform(*_RESERVE_RANGE))
+        share = np.interp(self._links_a_node, _LINKS_A_NODE, _REFITS)
         refits = rng.random() < share * min(1.0, _REFITTED_SIZE / self._size)
         boldness, warmth, ramp = (np.exp(rng.uniform(*np.log(ends))) for ends in (_BOLDNESS, _WARMTH, _RAMP))
         return reserve, boldness * refits, warmth, ramp
@@ -120,9 +126,20 @@ class MASNDPAnnealer(Annealer):
             if len(guided_prices) and walk.heat > _GUIDED_ABOVE:
                 tariffs = tariffs._replace(stairs=np.column_stack([tariffs.stairs[:, 0], guided_prices]))
                 finds = finds._replace(known=np.zeros((1, finds.F.shape[1])))  # nothing is found at false prices
-            return masndp_search.anneal(problem.routing, tariffs, ledger, scratch, walk, finds)
+            evals = masndp_search.anneal(problem.routing, tariffs, ledger, scratch, walk, finds)
+            if walk.heat <= _GUIDED_ABOVE and self._packs:
+                evals += pack_for_a_record(problem, walk._replace(max_evals=walk.max_evals - evals), ledger, finds)
+            return evals
 
         return run
+
+    @property
+    def _packs(self) -> bool:
+        """A user's terms have to see each design on the way, and capacity that is sold by the unit has no steps."""
+        problem = self.problem
+        if problem.is_customised or problem.is_bulky or problem.tariffs.linear.any():
+            return False
+        return self._links_a_node < _PACKS_BELOW and bool(problem.routing.volume.any())
 
 
 def _draw_cap(nfail: np.ndarray, rng: np.random.Generator) -> float:
