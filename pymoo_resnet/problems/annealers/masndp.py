@@ -127,7 +127,8 @@ class MASNDPAnnealer(Annealer):
                 tariffs = tariffs._replace(stairs=np.column_stack([tariffs.stairs[:, 0], guided_prices]))
                 finds = finds._replace(known=np.zeros((1, finds.F.shape[1])))  # nothing is found at false prices
             evals = masndp_search.anneal(problem.routing, tariffs, ledger, scratch, walk, finds)
-            if walk.heat <= _GUIDED_ABOVE and self._packs:
+            # A walk that has to beat a front would try the same capacities again and again.
+            if walk.heat <= _GUIDED_ABOVE and not len(finds.known) and self._packs:
                 evals += pack_for_a_record(problem, walk._replace(max_evals=walk.max_evals - evals), ledger, finds)
             return evals
 

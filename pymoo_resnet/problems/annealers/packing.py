@@ -99,12 +99,12 @@ def _nearest_capacities(problem: "MASNDP", ledger: Ledger, record: float) -> np.
 
 
 def pack_for_a_record(problem: "MASNDP", walk: Walk, ledger: Ledger, finds: Finds) -> int:
-    """After a stretch of `walk`, which left its design in `ledger`, try for a cheaper one than any that is known.
+    """After a stretch of `walk`, which left its design in `ledger`, try for a cheaper one than any of its `finds`.
 
     If that works, it is a find, and the walk goes on from there. Return the evaluations.
     """
-    known = np.vstack([finds.known, finds.F[: finds.size[0]]])
-    record = known[known[:, 1] <= walk.goal[DENSITY_CAP], 0].min(initial=math.inf)
+    cost, nfail, _ = finds.F[: finds.size[0]].T
+    record = cost[nfail <= walk.goal[DENSITY_CAP]].min(initial=math.inf)
     if (capacity := _nearest_capacities(problem, ledger, record)) is None:
         return 0
     x, evals = pack(problem, walk, capacity, _PATIENCE)

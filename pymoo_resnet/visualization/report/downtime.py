@@ -8,7 +8,6 @@ from typing import Any
 
 from pymoo_resnet.analysis import Result, availability, importance
 from pymoo_resnet.errors import InputError
-from pymoo_resnet.network import Network
 from pymoo_resnet.problems import Design
 from pymoo_resnet.problems.failure_model import Assumptions, failure_model
 from pymoo_resnet.released import options_today
@@ -80,11 +79,12 @@ def _demands(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _states_reliabilities(network: Network) -> bool:
-    """SCNDP has no options for them, so otherwise its downtimes would rest on defaults alone."""
+def has_reliabilities(result: Result) -> bool:
+    """SCNDP has no options for them, so unless its network states some, downtimes would rest on defaults alone."""
+    network = result.network
     circuits = (circuit for link in network.links for circuit in link.every_circuit())
     chances = [*(node.reliability for node in network.nodes), *(circuit.reliability for circuit in circuits)]
-    return any(chance is not None for chance in chances)
+    return result.kind != "scndp" or any(chance is not None for chance in chances)
 
 
 def downtimes(result: Result, designs: Mapping[int, Design], opened: int) -> dict[int, dict[str, Any]]:
@@ -94,7 +94,7 @@ def downtimes(result: Result, designs: Mapping[int, Design], opened: int) -> dic
     if "failure" in designs[opened].details:
         for number in _affordable(designs, opened, _seconds_for_parts):
             found[number]["parts"] = _parts(designs[number], assumed)
-    if result.network.demands and (result.kind != "scndp" or _states_reliabilities(result.network)):
+    if result.network.demands and has_reliabilities(result):
         for number in _affordable(designs, opened, _seconds_for_demands):
             try:
                 found[number]["demands"] = _demands(designs[number], assumed)

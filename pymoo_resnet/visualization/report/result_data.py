@@ -14,7 +14,7 @@ from pymoo_resnet.visualization.coastlines import CREDIT
 from pymoo_resnet.visualization.fronts import plotted_measures
 from pymoo_resnet.visualization.ground import Ground, is_sparse
 from pymoo_resnet.visualization.report.catalogue import Catalogue
-from pymoo_resnet.visualization.report.downtime import downtimes
+from pymoo_resnet.visualization.report.downtime import downtimes, has_reliabilities
 from pymoo_resnet.visualization.today import todays_network
 
 _MOST_NUMBERS = 2_800_000  # in the catalogue and the designs; each takes about a byte of the file
@@ -121,6 +121,7 @@ def describe_result(result: Result, opened: int) -> dict[str, Any]:
         "subtitle": _subtitle(result),
         "measures": [m._asdict() for m in with_units(result.measures, result.kind, network, result.options)],
         "plotted": [measure.name for measure in plotted_measures(result)],
+        "hasReliabilities": has_reliabilities(result),
         "failsRarely": fail_rarely(result.designs),
         "designs": [{"number": n, **_summary(d), **entries.get(n, {})} for n, d in enumerate(result.designs)],
         "opened": opened,

@@ -46,7 +46,9 @@ export class Scale {
 
   axis() {
     if (this.isLog) return logAxis(this.title, this.low, this.high);
-    return { ...titledAxis(this.title), type: "linear", ...(this.hasFewWholeValues && { dtick: 1 }) };
+    const linear = { ...titledAxis(this.title), type: "linear" };
+    if (this.low === this.high) return { ...linear, tickvals: [this.low], ticktext: [precise(this.low)] };
+    return { ...linear, ...(this.hasFewWholeValues && { dtick: 1 }) };
   }
 
   /** Chances of failure to put ticks at: round downtimes, or where too few are in range, even steps. */

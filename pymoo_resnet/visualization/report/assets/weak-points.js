@@ -28,6 +28,7 @@ function totalVolume(demands) {
 function howToRank(design, key, call) {
   const { number } = design.stored;
   if (number == null) return null;
+  if (!data.hasReliabilities) return remark("The network states no reliabilities, so nothing is ranked by downtime.");
   if (number === data.opened || !(key in data.designs[data.opened])) {
     return remark(`A ranking by downtime would take too long here. In Python, call ${call}(design).`);
   }
