@@ -33,7 +33,8 @@ _BRIEFEST = 0.6  # of the longest cooling
 _RESERVE_RANGE = -0.7, 1.1  # in demands. A draw below 0 is no reserve
 # The share of hot walks that refit the links, by the number of links a node. A sparse network needs nearly all of them.
 _LINKS_A_NODE, _REFITS = (1.5, 1.9), (0.25, 0.8)
-_PACKS_BELOW = 1.75  # links a node. In denser networks the time is better spent on choosing links
+# Packing pays where a few large demands share a few links. Elsewhere the time is better spent on more walks.
+_PACKED_LINKS_A_NODE, _PACKED_DEMANDS = 1.75, 100
 _REFITTED_SIZE = 1e5  # demands times links. On larger instances fewer do, since a run has time for few refits
 _BOLDNESS, _WARMTH, _RAMP = (0.015, 0.2), (0.17, 0.5), (0.3, 0.9)  # ranges, drawn from in their logarithms
 _FIRST_PENALTY, _FIRST_SQUEEZE_PENALTY = 0.3, 0.1  # for each path over the cap; the walk adapts it
@@ -127,8 +128,7 @@ class MASNDPAnnealer(Annealer):
                 tariffs = tariffs._replace(stairs=np.column_stack([tariffs.stairs[:, 0], guided_prices]))
                 finds = finds._replace(known=np.zeros((1, finds.F.shape[1])))  # nothing is found at false prices
             evals = masndp_search.anneal(problem.routing, tariffs, ledger, scratch, walk, finds)
-            # A walk that has to beat a front would try the same capacities again and again.
-            if walk.heat <= _GUIDED_ABOVE and not len(finds.known) and self._packs:
+            if walk.heat <= _GUIDED_ABOVE and self._packs:
                 evals += pack_for_a_record(problem, walk._replace(max_evals=walk.max_evals - evals), ledger, finds)
             return evals
 
@@ -140,7 +140,8 @@ class MASNDPAnnealer(Annealer):
         problem = self.problem
         if problem.is_customised or problem.is_bulky or problem.tariffs.linear.any():
             return False
-        return self._links_a_node < _PACKS_BELOW and bool(problem.routing.volume.any())
+        volume = problem.routing.volume
+        return self._links_a_node < _PACKED_LINKS_A_NODE and len(volume) <= _PACKED_DEMANDS and bool(volume.any())
 
 
 def _draw_cap(nfail: np.ndarray, rng: np.random.Generator) -> float:

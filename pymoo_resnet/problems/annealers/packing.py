@@ -99,11 +99,11 @@ def _nearest_capacities(problem: "MASNDP", ledger: Ledger, record: float) -> np.
 
 
 def pack_for_a_record(problem: "MASNDP", walk: Walk, ledger: Ledger, finds: Finds) -> int:
-    """After a stretch of `walk`, which left its design in `ledger`, try for a cheaper one than any of its `finds`.
+    """After a stretch of `walk`, which left its design in `ledger`, try for a cheaper one than any that is known.
 
     If that works, it is a find, and the walk goes on from there. Return the evaluations.
     """
-    cost, nfail, _ = finds.F[: finds.size[0]].T
+    cost, nfail, _ = np.vstack([finds.known, finds.F[: finds.size[0]]]).T
     record = cost[nfail <= walk.goal[DENSITY_CAP]].min(initial=math.inf)
     if (capacity := _nearest_capacities(problem, ledger, record)) is None:
         return 0
