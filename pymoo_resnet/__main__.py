@@ -1,8 +1,6 @@
 """`python -m pymoo_resnet` is the `pymoo-resnet` command."""
 
-import sys
-
-from pymoo_resnet.cli import main
+from pymoo_resnet.cli import run_and_exit
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run_and_exit()

@@ -5,8 +5,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
+from typing import NoReturn
 
+from pymoo_resnet.analysis import solver_thread
 from pymoo_resnet.cli import check, compare, improve, report, signals, solve
 from pymoo_resnet.errors import InputError
 
@@ -40,3 +43,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+def run_and_exit() -> NoReturn:
+    """The command as a process. It does not wait for a solver that was cancelled and has yet to notice."""
+    status = main()
+    if solver_thread.is_running():
+        with suppress(OSError):
+            sys.stderr.flush()
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -19,16 +19,23 @@ from tests.cases import sites
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 QUICK_SAVES = """
-from pymoo_resnet.cli import main, output
+from pymoo_resnet.cli import output, run_and_exit
 output._SECONDS_BETWEEN_SAVES = 0.2
-raise SystemExit(main())
+run_and_exit()
+"""
+DEAF_SOLVER = """
+import highspy, time
+def run(self):
+    print("Solving", flush=True)
+    time.sleep(3000)
+highspy.Highs.run = run
 """
 
 
 @contextmanager
-def running(folder, *flags, until):
+def running(folder, *flags, until, code=QUICK_SAVES):
     """The command, once it has printed `until`."""
-    line = [sys.executable, "-c", QUICK_SAVES, "solve", "masndp", "masndp/germany", "--out", folder, *flags]
+    line = [sys.executable, "-c", code, "solve", "masndp", "masndp/germany", "--out", folder, *flags]
     as_in_a_terminal = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     with subprocess.Popen(
         line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, preexec_fn=as_in_a_terminal
@@ -63,6 +70,15 @@ def test_a_signal_stops_the_bound_long_before_its_limit(name, tmp_path):
         time.sleep(1.5)
         process.send_signal(getattr(signal, name))
         assert "bounds were interrupted" in process.communicate(timeout=100)[0] and process.returncode == 0
+    assert_valid(tmp_path)
+
+
+@posix_only
+def test_the_command_does_not_wait_for_a_solver_that_has_not_noticed_the_signal(tmp_path):
+    code = DEAF_SOLVER + QUICK_SAVES
+    with running(tmp_path, "--evals", "500", "--bound", "3000", until="Solving", code=code) as process:
+        process.terminate()
+        assert f"to {tmp_path}" in process.communicate(timeout=100)[0] and process.returncode == 0
     assert_valid(tmp_path)
 
 

@@ -1,7 +1,6 @@
 """A mixed-integer program, written with arrays and solved by HiGHS."""
 
 import math
-import threading
 import time
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from pymoo_resnet.analysis.solver_thread import run_interruptibly
 from pymoo_resnet.errors import InputError
 
 _USUAL = 1.0, 1e5  # typical sizes that HiGHS's tolerances suit
@@ -16,7 +16,6 @@ _WITHOUT_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     **dict.fromkeys((f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")), False),
 }
-_POLL_SECONDS, _GRACE_SECONDS = 0.1, 2.0
 
 
 def scale_for(values: np.ndarray) -> float:
@@ -123,26 +122,6 @@ class Program:
             _require_ok(self._highs.changeColsCost(len(variables), variables, cost * factor), "setting costs")
         return factor
 
-    def _run(self) -> None:
-        """In a thread of its own, so that Ctrl-C is heard, and so that HiGHS starts a scheduler with our settings."""
-        outcome, is_done = [], threading.Event()
-
-        def run() -> None:
-            try:
-                outcome.append(self._highs.run())
-            finally:
-                is_done.set()
-
-        threading.Thread(target=run, daemon=True).start()
-        try:
-            while not is_done.wait(_POLL_SECONDS):
-                pass
-        except KeyboardInterrupt:
-            self._highs.cancelSolve()
-            is_done.wait(_GRACE_SECONDS)
-            raise
-        _require_ok(outcome[0] if outcome else highspy.HighsStatus.kError, "solving")
-
     def solve(self, deadline: float, *, relaxed: bool = False, first_only: bool = False, seed: int = 0) -> Solved:
         """Solve until `time.time()` reaches `deadline`, or with `first_only` until there is a solution.
 
@@ -165,7 +144,7 @@ class Program:
             highs.setSolution(len(variables), variables, known)
             for option, value in _WITHOUT_HEURISTICS.items() if self.only_proves else ():
                 highs.setOptionValue(option, value)  # a release that lacks one only searches more
-        self._run()
+        _require_ok(run_interruptibly(highs.run, cancel=highs.cancelSolve), "solving")
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Solved(math.inf, None, True)
