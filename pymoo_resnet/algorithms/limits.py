@@ -1,14 +1,17 @@
 """The time and evaluation limits inside a pymoo termination, for algorithms that do much in one generation."""
 
 import math
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import TerminateIfAll, Termination
+
+from pymoo_resnet.kernels.threads import stop_after
+
+_FAR_OFF = 100  # generations
 
 
 def _sufficient(termination: Termination) -> Iterator[Termination]:
@@ -32,14 +35,14 @@ def evals_left(algorithm: Algorithm) -> float:
     return _limit(algorithm, "n_max_evals") - algorithm.evaluator.n_eval
 
 
-@contextmanager
-def stop_flag(algorithm: Algorithm) -> Iterator[np.ndarray]:
-    """A flag for kernels, which is raised when the algorithm's time is up."""
-    flag = np.zeros(1, bool)
-    timer = threading.Timer(min(seconds_left(algorithm), threading.TIMEOUT_MAX), flag.fill, [True])
-    timer.daemon = True  # Ctrl-C can come before it is cancelled
-    try:
-        timer.start()
-        yield flag
-    finally:
-        timer.cancel()
+def _is_deadline_far_off(algorithm: Algorithm) -> bool:
+    """Judged by the mean time of the generations so far. The first only makes designs, so it says little."""
+    done, seconds = (algorithm.n_iter or 1) - 1, time.time() - algorithm.start_time
+    return done > 1 and seconds_left(algorithm) > _FAR_OFF * seconds / done
+
+
+def stop_flag(algorithm: Algorithm) -> AbstractContextManager[np.ndarray]:
+    """A flag for the kernels of one generation, which is raised when the algorithm's time is up."""
+    if _is_deadline_far_off(algorithm):  # starting a timer can take a twentieth of a generation
+        return nullcontext(np.zeros(1, bool))
+    return stop_after(seconds_left(algorithm))

@@ -1,4 +1,4 @@
-"""Running a kernel on all cores.
+"""Running a kernel on all cores, and stopping it in time.
 
 Plain threads stand in for numba's `prange`: kernels compile several times faster, and stay safe after a
 fork and under Dask's threads. `numba.set_num_threads` and NUMBA_NUM_THREADS still set their number.
@@ -7,12 +7,14 @@ fork and under Dask's threads. `numba.set_num_threads` and NUMBA_NUM_THREADS sti
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import numba
+import numpy as np
 
 _WORTH_A_THREAD = 2e-4  # seconds of work
 _here = threading.local()
@@ -66,3 +68,16 @@ def share_rows(job: Callable[[slice], Any], n_rows: int) -> None:
         slices.append(slice(done, min(done + size, n_rows)))
         done += size
     share_tasks(lambda index: job(slices[index]), len(slices))
+
+
+@contextmanager
+def stop_after(seconds: float) -> Iterator[np.ndarray]:
+    """A flag for kernels to poll, which another thread raises after `seconds`."""
+    flag = np.zeros(1, bool)
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), flag.fill, [True])
+    timer.daemon = True  # Ctrl-C can come before it is cancelled
+    try:
+        timer.start()
+        yield flag
+    finally:
+        timer.cancel()
