@@ -28,7 +28,7 @@ REFEREED = {
     "paths-germany17": (2, 10, 1),
     "masndp-polska12": (20, 10, 2),
     "masndp-germany17": (20, 10, 2),
-    "masndp-us26": (30, 10, 1),
+    "masndp-us26": (60, 10, 1),
 }
 # The most reliable cubic graphs known, with links up 0.9 of the time.
 CAGES = {"McGee": (24, 0.972846898721), "Tutte-Coxeter": (30, 0.966180454595)}

@@ -9,7 +9,7 @@ import numpy as np
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.kernels.routes import masndp
 from pymoo_resnet.kernels.routes.genome import make_stamps
-from pymoo_resnet.kernels.routes.ledger import BACKUP_RULES, Ledger, make_ledger
+from pymoo_resnet.kernels.routes.ledger import BACKUP_RULES, Ledger, lane_loads, make_ledger
 from pymoo_resnet.network import Link
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.annealers.masndp import MASNDPAnnealer
@@ -213,7 +213,7 @@ class MASNDP(CompiledRoutesProblem):
         return self.steps_for(load)[:, :, _CAPACITY]
 
     def _link_costs(self, ledger: Ledger) -> Sequence[float]:
-        lanes = (ledger.working + ledger.reserve).reshape(-1, len(self.links))
+        lanes = lane_loads(ledger, len(self.links))
         price = self.steps_for(lanes.max(axis=0, keepdims=True))[0, :, _PRICE]
         return (price + lanes.sum(axis=0) * self.tariffs.routing_cost).tolist()
 

@@ -14,7 +14,7 @@ from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.routes import genome, profiles, variation
 from pymoo_resnet.kernels.routes.availability import Hazards, outage_rows
 from pymoo_resnet.kernels.routes.disjoint import make_finder
-from pymoo_resnet.kernels.routes.ledger import DEDICATED, Ledger, make_ledger
+from pymoo_resnet.kernels.routes.ledger import DEDICATED, Ledger, lane_loads, make_ledger
 from pymoo_resnet.kernels.threads import share_rows
 from pymoo_resnet.network import Link
 from pymoo_resnet.network.components import as_tuple
@@ -244,7 +244,7 @@ class RoutesProblem(NetworkProblem):
         """With its routes, and the load of each link that they use."""
         ledger = self.make_ledger()
         objectives, feasible = self._judge_into(x, ledger)
-        load = (ledger.working + ledger.reserve).reshape(-1, len(self.links)).max(axis=0, keepdims=True)
+        load = lane_loads(ledger, len(self.links)).max(axis=0, keepdims=True)
         loads, capacities, costs = load[0].tolist(), self._capacities(load)[0].tolist(), self._link_costs(ledger)
         links = []
         for i in np.flatnonzero(ledger.users.any(axis=0)).tolist():

@@ -13,8 +13,8 @@ from scipy.optimize import linprog
 from pymoo_resnet import Demand, InputError, Link, Network, Node
 from pymoo_resnet.analysis import check_result, solve, with_bounds
 from pymoo_resnet.analysis.bounds import levels, masndp
-from pymoo_resnet.kernels.covering import A_SIDE, Rows, make_vertex
-from pymoo_resnet.kernels.routes.boxes import HIGH, LOW, Bounded, Levels, bound_boxes
+from pymoo_resnet.kernels.covering import A_SIDE, Rows
+from pymoo_resnet.kernels.routes.boxes import HIGH, LOW, Bounded, Levels, bound_boxes, make_scratch
 from pymoo_resnet.problems import MASNDP
 from tests.cases import routed_network, seeds
 
@@ -25,7 +25,7 @@ def bound_one_box(capacity, price, weights, needs, cutoff):
     boxes = np.array([np.repeat([[0], [N_LEVELS - 1], [A_SIDE]], N_LINKS, axis=1)], np.int32)
     bounded = Bounded(np.empty(1), np.empty((1, N_LINKS)), np.empty((1, 2), int))
     rows = Rows(weights, np.ascontiguousarray(weights.T), needs)
-    bound_boxes(Levels(capacity, price), rows, make_vertex(N_LINKS, len(needs)), boxes, cutoff, bounded)
+    bound_boxes(Levels(capacity, price), rows, make_scratch(N_LINKS, len(needs)), boxes, cutoff, bounded)
     return bounded.lower[0], boxes[0]
 
 

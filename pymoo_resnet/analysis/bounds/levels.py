@@ -17,11 +17,11 @@ import numpy as np
 from pymoo_resnet.analysis.bounds import flows
 from pymoo_resnet.analysis.bounds.metric import Inequalities
 from pymoo_resnet.analysis.bounds.program import Program, scale_for
-from pymoo_resnet.kernels.covering import A_SIDE, make_vertex
+from pymoo_resnet.kernels.covering import A_SIDE
 from pymoo_resnet.kernels.random import streams
-from pymoo_resnet.kernels.routes.boxes import HIGH, LOW, Bounded, Levels, bound_boxes
+from pymoo_resnet.kernels.routes.boxes import HIGH, LOW, Bounded, Levels, bound_boxes, make_scratch
 from pymoo_resnet.kernels.routes.ledger import ROUNDING
-from pymoo_resnet.kernels.threads import share_rows
+from pymoo_resnet.kernels.threads import share_rows, stop_after
 from pymoo_resnet.kernels.walk import Walk, make_trace
 from pymoo_resnet.problems import MASNDP
 from pymoo_resnet.problems.annealers.packing import pack
@@ -81,8 +81,8 @@ class _Tree:
         bounded = Bounded(np.empty(len(boxes)), np.empty((len(boxes), n_links)), np.empty((len(boxes), 2), int))
 
         def job(part: slice) -> None:
-            vertex, own = make_vertex(n_links, len(rows.needs)), Bounded(*(array[part] for array in bounded))
-            bound_boxes(self.levels, rows, vertex, boxes[part], self.cutoff, own)
+            scratch, own = make_scratch(n_links, len(rows.needs)), Bounded(*(array[part] for array in bounded))
+            bound_boxes(self.levels, rows, scratch, boxes[part], self.cutoff, own)
 
         share_rows(job, len(boxes))
         return bounded
@@ -109,10 +109,11 @@ class _Tree:
             heapq.heappush(self._open, (lower, next(self._order), parts[first : first + _CHUNK].copy()))
 
 
-def _pack_by_search(problem: MASNDP, capacity: np.ndarray, rng: np.ndarray) -> np.ndarray | None:
+def _pack_by_search(problem: MASNDP, capacity: np.ndarray, rng: np.ndarray, deadline: float) -> np.ndarray | None:
     x, no_cap = problem.shortest_pairs(), np.array([math.inf])
-    walk = Walk(x, no_cap, 0.0, math.inf, _PACKING_EVALS, rng, np.zeros(1, bool), make_trace(x))
-    return pack(problem, walk, capacity, _PACKING_PATIENCE)[0]
+    with stop_after(deadline - time.time()) as stop:
+        walk = Walk(x, no_cap, 0.0, math.inf, _PACKING_EVALS, rng, stop, make_trace(x))
+        return pack(problem, walk, capacity, _PACKING_PATIENCE)[0]
 
 
 def _pack_exactly(problem: MASNDP, capacity: np.ndarray, deadline: float) -> tuple[np.ndarray | None, bool]:
@@ -133,7 +134,7 @@ def least_ncost(problem: MASNDP, deadline: float, start: np.ndarray | None) -> t
     tree, rng = _Tree(problem, upper * _CHEAPER), streams(np.random.default_rng(0), 1)[0]
     choices, unpacked = tree.choices(deadline), list[tuple[float, np.ndarray]]()
     for cost, capacity in itertools.islice(choices, _MOST_SEARCHED):
-        if (x := _pack_by_search(problem, capacity, rng)) is not None:
+        if (x := _pack_by_search(problem, capacity, rng, deadline)) is not None:
             best, upper, choices = x, cost, iter(())
             break
         unpacked.append((cost, capacity))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_resnet.kernels.arrays import copy, fill
 from pymoo_resnet.kernels.bundles import bundle
-from pymoo_resnet.kernels.covering import A_SIDE, TOLERANCE, Rows, Vertex, solve
+from pymoo_resnet.kernels.covering import A_SIDE, TOLERANCE, Rows, Vertex, make_vertex, solve
 from pymoo_resnet.kernels.jit import inner, kernel
 
 LOW, HIGH, TIGHT = range(3)  # the rows of a box: the two ends of each range, and the inequalities that bound it last
@@ -29,6 +29,16 @@ class Bounded(NamedTuple):
     split: np.ndarray  # a link, or -1 if each has one level left, and the last level of the lower part
 
 
+class Scratch(NamedTuple):
+    vertex: Vertex
+    worth: np.ndarray  # of a unit of each link's capacity, by the multipliers
+    least: np.ndarray  # that a level of each link costs, less its worth
+
+
+def make_scratch(n_links: int, n_rows: int) -> Scratch:
+    return Scratch(make_vertex(n_links, n_rows), np.empty(n_links), np.empty(n_links))
+
+
 @inner
 def _relax(levels: Levels, box: np.ndarray, vertex: Vertex) -> float:
     """Price each link by a line from its lowest level that passes under the others. Return the lowest levels' cost."""
@@ -44,9 +54,10 @@ def _relax(levels: Levels, box: np.ndarray, vertex: Vertex) -> float:
 
 
 @inner
-def _narrow(levels: Levels, rows: Rows, box: np.ndarray, vertex: Vertex, cutoff: float) -> float:
+def _narrow(levels: Levels, rows: Rows, box: np.ndarray, scratch: Scratch, cutoff: float) -> float:
     """The Lagrangian bound of the vertex's multipliers. Levels that would take it past `cutoff` leave the box."""
-    worth, least, lower = vertex.gain, vertex.edges[0], 0.0  # the solve is over, so its arrays are free
+    vertex, worth, least = scratch
+    lower = 0.0
     fill(worth, 0.0)
     for j, row in enumerate(vertex.tight):
         if row != A_SIDE:
@@ -62,10 +73,8 @@ def _narrow(levels: Levels, rows: Rows, box: np.ndarray, vertex: Vertex, cutoff:
         for end, inward in ((LOW, 1), (HIGH, -1)):
             while box[LOW, link] < box[HIGH, link]:
                 level = box[end, link]
-                if (
-                    lower + levels.price[link, level] - worth[link] * levels.capacity[link, level] - least[link]
-                    <= cutoff
-                ):
+                net_price = levels.price[link, level] - worth[link] * levels.capacity[link, level]
+                if lower + net_price - least[link] <= cutoff:
                     break
                 box[end, link] += inward
     return lower
@@ -103,8 +112,11 @@ def _choose_split(levels: Levels, box: np.ndarray, vertex: Vertex, split: np.nda
 
 
 @kernel
-def bound_boxes(levels: Levels, rows: Rows, vertex: Vertex, boxes: np.ndarray, cutoff: float, bounded: Bounded) -> None:
+def bound_boxes(
+    levels: Levels, rows: Rows, scratch: Scratch, boxes: np.ndarray, cutoff: float, bounded: Bounded
+) -> None:
     """Bound and narrow each box, and choose where to split it. The bound of an empty one is infinite."""
+    vertex = scratch.vertex
     for i in range(len(boxes)):
         box, lower = boxes[i], 0.0
         while True:
@@ -112,7 +124,7 @@ def bound_boxes(levels: Levels, rows: Rows, vertex: Vertex, boxes: np.ndarray, c
                 lower = np.inf
                 break
             copy(vertex.tight, box[TIGHT])
-            lower = max(lower, _narrow(levels, rows, box, vertex, cutoff))
+            lower = max(lower, _narrow(levels, rows, box, scratch, cutoff))
             if lower > cutoff or not _has_left(levels, box, vertex):
                 break
         bounded.lower[i] = lower

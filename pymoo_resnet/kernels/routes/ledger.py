@@ -64,6 +64,11 @@ def make_ledger(
     return Ledger(rule, count_ends, count_backups, backward, *loads, *counts, *scenarios, *ranks)
 
 
+def lane_loads(ledger: Ledger, n_links: int) -> np.ndarray:
+    """For Python: a column for each link, and a row for each direction that is kept apart."""
+    return (ledger.working + ledger.reserve).reshape(-1, n_links)
+
+
 @inline
 def load_in(ledger: Ledger, lane: int) -> float:
     return ledger.working[lane] + ledger.reserve[lane]

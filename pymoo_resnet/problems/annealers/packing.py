@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import integers
-from pymoo_resnet.kernels.routes.ledger import ROUNDING, Ledger
+from pymoo_resnet.kernels.routes.ledger import ROUNDING, Ledger, lane_loads
 from pymoo_resnet.kernels.routes.masndp import Tariffs
 from pymoo_resnet.kernels.routes.masndp_search import COLD, DENSITY_CAP, anneal
 from pymoo_resnet.kernels.routes.rerouting import make_scratch
@@ -32,10 +32,6 @@ _DRIFT = 1e-9  # relative: what running sums of loads and costs may be off by
 _A_PATH_TOO_MANY = 0.2  # counts as much as one path over the cap on NFail
 _NEARLY = 0.15  # halves the patience
 _MOST_SHED = 2.0  # a search tries no capacities that its design passes by more
-
-
-def _by_lane(ledger: Ledger, n_links: int) -> np.ndarray:
-    return (ledger.working + ledger.reserve).reshape(-1, n_links)
 
 
 def _overload_tariffs(capacity: np.ndarray, volume: float) -> Tariffs:
@@ -63,7 +59,7 @@ def pack(problem: "MASNDP", walk: Walk, capacity: np.ndarray, patience: float) -
     while is_open.any() and idle <= patience / (1 + least / _NEARLY) and evals < walk.max_evals and not walk.stop[0]:
         packing = packing._replace(max_evals=min(a_round, walk.max_evals - evals))
         evals += anneal(routing, tariffs, ledger, scratch, packing, no_finds)
-        load = _by_lane(ledger, len(capacity)).max(axis=0)
+        load = lane_loads(ledger, len(capacity)).max(axis=0)
         overload = np.maximum((load - capacity * ROUNDING) / unit - _DRIFT, 0)
         excess = overload.sum() + _A_PATH_TOO_MANY * np.maximum(ledger.density - most_nfail, 0).sum()
         if not excess:
@@ -81,7 +77,7 @@ def _nearest_capacities(problem: "MASNDP", ledger: Ledger, record: float) -> np.
     Links go down a step, beginning with those that save most for what they have to shed. A design that passes a top
     level has only to fit, if there is no record yet.
     """
-    lanes, unit = _by_lane(ledger, len(problem.links)), problem.routing.volume.mean()
+    lanes, unit = lane_loads(ledger, len(problem.links)), problem.routing.volume.mean()
     load = lanes.max(axis=0)
     capacity, price, floor, floor_price = problem.steps_for(load[None])[0].T * (load > _DRIFT * unit)
     if record == math.inf and (load > problem.most_capacity * ROUNDING).any():
