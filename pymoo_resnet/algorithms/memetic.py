@@ -18,6 +18,7 @@ from pymoo_resnet.algorithms.base import NetworkAlgorithm, Start, scored, warm_u
 from pymoo_resnet.algorithms.breeder import Breeder, Brood
 from pymoo_resnet.algorithms.elite import Elite
 from pymoo_resnet.algorithms.limits import evals_left, seconds_left, stop_flag
+from pymoo_resnet.algorithms.planning import Planning
 from pymoo_resnet.algorithms.sharing import Share, Spent
 from pymoo_resnet.algorithms.walkers import Front, Walker
 from pymoo_resnet.errors import InputError, whole
@@ -30,6 +31,7 @@ _Walker = Walker  # the name in checkpoints of release 0.1
 _FIRST_DESIGNS, _FIRST_DESIGNS_TO_BREED, _FIRST_DESIGNS_IF_BULKY = 8, 40, 3
 _BULKY_FRONT = 40
 _HASTE = 1.2  # a margin for the last, cold stretch
+_PLANS_AFTER = 2e8  # of each walker's effort. Until then walks gain faster than a planner
 _BROOD = 128  # offspring that are evaluated at once
 _FEWEST_BRED, _MOST_BRED = 8, 512  # in a generation; the most only where there is no clock to go by
 _GENERATION_SECONDS = 0.05  # of a problem that has no walkers
@@ -76,6 +78,12 @@ class Memetic(NetworkAlgorithm):
     @cached_property
     def _elite(self) -> Elite:
         return Elite()
+
+    @cached_property
+    def _planning(self) -> Planning | None:
+        annealer = self.problem.annealer()
+        planner = annealer.planner() if annealer else None
+        return Planning(planner) if planner else None
 
     def __init__(
         self,
@@ -189,9 +197,10 @@ class Memetic(NetworkAlgorithm):
             for _ in range(self.n_walkers - len(resumed))
         ]
         effort = walkers.stretch_effort(annealer, self._walkers)
+        planning = self._planning if front.is_feasible and self._effort > _PLANS_AFTER else None
         with stop_flag(self) as stop:
-            limits = effort, walkers.stretch_evals(evals_left(self), self.n_walkers), stop
-            rows, evals = walkers.walk_stretch(problem, annealer, front, self._walkers, limits, rng)
+            limits = effort, walkers.stretch_evals(evals_left(self), self.n_walkers + bool(planning)), stop
+            rows, evals = walkers.walk_stretch(problem, annealer, front, self._walkers, planning, limits, rng)
         self.evaluator.n_eval += evals
         return rows, effort
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ from pymoo.core.population import Population
 
 from pymoo_resnet.algorithms.archive import survivors
 from pymoo_resnet.algorithms.elite import Elite
+from pymoo_resnet.algorithms.planning import Planning
 from pymoo_resnet.kernels.random import streams
-from pymoo_resnet.kernels.threads import share_tasks
+from pymoo_resnet.kernels.threads import results_of
 from pymoo_resnet.kernels.walk import Walk, make_trace
 from pymoo_resnet.operators import default_operators
 from pymoo_resnet.operators.escort import Leash, escort
@@ -170,10 +172,14 @@ def walk_stretch(
     annealer: Annealer,
     front: Front,
     walkers: list[Walker],
+    planning: Planning | None,
     limits: tuple[float, int, np.ndarray],
     rng: np.random.Generator,
 ) -> tuple[list[np.ndarray], int]:
-    """Move the walkers within `limits`: effort, evaluations and a stop flag. Return their finds and evaluations."""
+    """Move the walkers within `limits`: effort, evaluations and a stop flag. Return their finds and evaluations.
+
+    A planner takes its turn meanwhile, from the archive's best design in the first objective.
+    """
     effort, max_evals, stop = limits
     walks = [
         Walk(w.x, w.goal, w.start_heat * (1 - w.progress), effort, max_evals, stream, stop, make_trace(w.x))
@@ -187,13 +193,17 @@ def walk_stretch(
         leashes = [walker.leash or _draw_leash(front, rng) for walker in walkers]
         outcomes = escort(problem, walks, [annealer.runner(points) for points in known], leashes)
     else:
-        outcomes = [([], 0)] * len(walks)
-
-        def walk(index: int) -> None:
-            found, evals = annealer.runner(known[index])(walks[index])
-            outcomes[index] = list(found), evals
-
-        share_tasks(walk, len(walks))
-    for walker, (found, _) in zip(walkers, outcomes, strict=True):
+        tasks = [partial(_walk, annealer, points, walk) for points, walk in zip(known, walks, strict=True)]
+        if planning:  # first, since it is the longest
+            x, stream = front.pop[front.own_F[:, 0].argmin()].X, streams(rng, 1)[0]
+            turn = Walk(x, np.empty(0), 0.0, effort * len(walks), max_evals, stream, stop, make_trace(x))
+            tasks.insert(0, partial(planning, turn))
+        outcomes = results_of(tasks)
+    for walker, (found, _) in zip(walkers, outcomes[-len(walkers) :], strict=True):
         walker.finds = found if walker.is_graduating else ()
     return [x for found, _ in outcomes for x in found], sum(evals for _, evals in outcomes)
+
+
+def _walk(annealer: Annealer, known: np.ndarray, walk: Walk) -> tuple[list[np.ndarray], int]:
+    found, evals = annealer.runner(known)(walk)
+    return list(found), evals

@@ -61,6 +61,11 @@ def inline(function: Callable[..., Any]) -> Any:
     return _for_kernels(function, forceinline=True)
 
 
+def summing(function: Callable[..., Any]) -> Any:
+    """As `inner`, for a sum of floats whose order does not matter, so that it can use vector instructions."""
+    return _for_kernels(function, fastmath=True)
+
+
 def view(function: Callable[..., Any]) -> Any:
     """As `inner`, for a function that returns a slice of an argument, which numba allows only with counting on.
 

@@ -7,17 +7,18 @@ fork and under Dask's threads. `numba.set_num_threads` and NUMBA_NUM_THREADS sti
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
 
 _WORTH_A_THREAD = 2e-4  # seconds of work
 _here = threading.local()
+_T = TypeVar("_T")
 
 
 @cache
@@ -47,6 +48,17 @@ def share_tasks(task: Callable[[int], Any], n_tasks: int) -> None:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+
+
+def results_of(tasks: Sequence[Callable[[], _T]]) -> list[_T]:
+    """Call each task, as `share_tasks` does."""
+    results: dict[int, _T] = {}
+
+    def run(index: int) -> None:
+        results[index] = tasks[index]()
+
+    share_tasks(run, len(tasks))
+    return [results[index] for index in range(len(tasks))]
 
 
 def share_rows(job: Callable[[slice], Any], n_rows: int) -> None:

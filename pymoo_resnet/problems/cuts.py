@@ -1,5 +1,7 @@
 """Finding the cuts that have least capacity for their traffic. A cut is the links that leave a set of nodes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pymoo_resnet.errors import listing
@@ -9,6 +11,7 @@ from pymoo_resnet.network import Network
 
 _MOST_SEEDS = 64
 _MOST_TRIED = 300  # cuts that are worked out in full
+_FEW_LINKS = 4  # across a cut. With more, the loss of one seldom matters
 
 
 def as_matrix(n_nodes: int, pairs: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -48,6 +51,20 @@ def must_cross(routing: Routing, inside: np.ndarray, is_bidirected: bool) -> lis
     leaves = starts_inside & ~routing.is_target[:, inside].any(axis=1)
     enters = ~starts_inside & ~routing.is_target[:, ~inside].any(axis=1)
     return [leaves, enters] if is_bidirected else [leaves | enters]
+
+
+def cut_inequalities(routing: Routing, inside: np.ndarray, is_bidirected: bool) -> Iterator[tuple[np.ndarray, float]]:
+    """Sets of links as 0 or 1, and the capacity that each set needs for dedicated backups.
+
+    A protected demand that must cross the cut does so twice, and once without any one of its links.
+    """
+    directions, is_across = must_cross(routing, inside, is_bidirected), inside[routing.graph.ends].sum(axis=1) == 1
+    if is_across.any():
+        yield is_across * 1.0, max((routing.volume * (1 + routing.protected))[crosses].sum() for crosses in directions)
+    if 1 < is_across.sum() <= _FEW_LINKS:
+        protected = max(routing.volume[crosses & routing.protected].sum() for crosses in directions)
+        for link in np.flatnonzero(is_across):
+            yield is_across * (np.arange(len(is_across)) != link) * 1.0, protected
 
 
 def _shortfall(routing: Routing, crosses: np.ndarray, capacities: np.ndarray, shares_backups: bool) -> str | None:

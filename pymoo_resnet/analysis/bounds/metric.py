@@ -11,11 +11,10 @@ from pymoo_resnet.analysis.bounds.program import Program
 from pymoo_resnet.analysis.bounds.purchases import small_cuts
 from pymoo_resnet.kernels.covering import TOLERANCE, Rows
 from pymoo_resnet.problems import MASNDP
-from pymoo_resnet.problems.cuts import must_cross
+from pymoo_resnet.problems.cuts import cut_inequalities
 
 _SLACK = 1e-6  # the share of a need that is waived, which is far more than the solver's errors
 _OVERLOADED = 1e-5  # the least overload that counts, as a share of the largest capacity
-_FEW_LINKS = 4  # across a cut. With more, the loss of one seldom matters
 
 
 class Inequalities:
@@ -25,7 +24,9 @@ class Inequalities:
         routing = flows.merged(problem.routing, problem.is_bidirected)
         self.unit, n_links = float(problem.routing.volume.mean()), len(routing.length)
         self.rows = Rows(np.empty((0, n_links)), np.empty((n_links, 0)), np.empty(0))
-        self._add_cuts(problem)
+        for inside in small_cuts(problem):
+            for weights, need in cut_inequalities(problem.routing, inside, problem.is_bidirected):
+                self._add(weights, need / self.unit)
 
         self._program, lane = Program(), flows.lanes(routing, problem.is_bidirected)
         flow = flows.add_flows(self._program, routing, exact=False)
@@ -33,17 +34,6 @@ class Inequalities:
         self._program.add_cost(overload, 1)
         volume = routing.volume.reshape(-1, 1, 1, 1) / self.unit
         self._loads = self._program.require((lane, flow, volume), (np.unique(lane), overload, -1)).reshape(n_links, -1)
-
-    def _add_cuts(self, problem: MASNDP) -> None:
-        """What must cross a cut does so twice, and once without any one of its links."""
-        routing = problem.routing
-        for inside in small_cuts(problem):
-            directions = must_cross(routing, inside, problem.is_bidirected)
-            volume = max(routing.volume[crosses].sum() for crosses in directions) / self.unit
-            is_across = inside[routing.graph.ends].sum(axis=1) == 1
-            self._add(is_across * 1.0, 2 * volume)
-            for link in np.flatnonzero(is_across) if is_across.sum() <= _FEW_LINKS else ():
-                self._add(is_across * (np.arange(len(is_across)) != link) * 1.0, volume)
 
     def _add(self, weights: np.ndarray, need: float) -> None:
         if norm := np.linalg.norm(weights):

@@ -42,6 +42,18 @@ class Parent(NamedTuple):
     goal: np.ndarray  # of that walk
 
 
+class Planner:
+    """A search beside the walks, which remembers what it has learnt and tries to lower the first objective."""
+
+    def warm_up(self, walk: Walk) -> None:
+        """Load the kernels."""
+        raise NotImplementedError
+
+    def plan(self, walk: Walk) -> tuple[list[np.ndarray], int, float]:
+        """Work within the walk's limits on better designs than its `x`. Return those, evaluations and effort."""
+        raise NotImplementedError
+
+
 class Annealer:
     """Sets goals for walks on one kind of problem, and runs them. Effort is in rough nanoseconds."""
 
@@ -83,6 +95,10 @@ class Annealer:
         """The `goal`, for a walk that is drawn to the traits of two members of the elite."""
         raise NotImplementedError
 
+    def planner(self) -> Planner | None:
+        """A new one, if it suits the instance."""
+        return None
+
     def can_resume(self, goal: np.ndarray) -> bool:
         """False for a goal in the layout of an earlier release, whose walk is then dropped."""
         return True
@@ -92,6 +108,8 @@ class Annealer:
         run, rng, has_stopped = self.runner(self._example_front()), streams(None, 1)[0], np.ones(1, bool)
         for goal in self._example_goals():
             run(Walk(x.copy(), goal, 1.0, 0.0, 0, rng, has_stopped, make_trace(x)))
+        if planner := self.planner():
+            planner.warm_up(Walk(x, np.empty(0), 0.0, 0.0, 0, rng, has_stopped, make_trace(x)))
 
     def _example_front(self) -> np.ndarray:
         return np.ones((1, len(self.problem.own_objectives)))

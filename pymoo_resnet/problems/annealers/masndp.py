@@ -15,6 +15,7 @@ from pymoo_resnet.kernels.routes.rerouting import make_scratch
 from pymoo_resnet.kernels.walk import Finds, Walk
 from pymoo_resnet.problems.annealers.base import Aim, Annealer, Kernel, Parent
 from pymoo_resnet.problems.annealers.packing import pack_for_a_record
+from pymoo_resnet.problems.annealers.planning import CapacityPlanner
 
 if TYPE_CHECKING:
     from pymoo_resnet.problems.masndp import MASNDP
@@ -33,8 +34,9 @@ _BRIEFEST = 0.6  # of the longest cooling
 _RESERVE_RANGE = -0.7, 1.1  # in demands. A draw below 0 is no reserve
 # The share of hot walks that refit the links, by the number of links a node. A sparse network needs nearly all of them.
 _LINKS_A_NODE, _REFITS = (1.5, 1.9), (0.25, 0.8)
-# Packing pays where a few large demands share a few links. Elsewhere the time is better spent on more walks.
-_PACKED_LINKS_A_NODE, _PACKED_DEMANDS = 1.75, 100
+# Packing and planning pay where the choice is the links' levels, and not which links to open.
+_PACKED_LINKS_A_NODE = 1.75
+_PACKED_DEMANDS, _PLANNED_SIZE = 100, 5e4  # on larger instances the time is better spent on more walks
 _REFITTED_SIZE = 1e5  # demands times links. On larger instances fewer do, since a run has time for few refits
 _BOLDNESS, _WARMTH, _RAMP = (0.015, 0.2), (0.17, 0.5), (0.3, 0.9)  # ranges, drawn from in their logarithms
 _FIRST_PENALTY, _FIRST_SQUEEZE_PENALTY = 0.3, 0.1  # for each path over the cap; the walk adapts it
@@ -72,10 +74,22 @@ class MASNDPAnnealer(Annealer):
         """A run on a large instance has time for few walks, so each had better build on the last."""
         return int(np.clip(_REFITTED_SIZE / self._size / 2, 1, _MOST_FOUNDERS))
 
-    def cycle_efforts(self) -> tuple[float, float]:
+    @property
+    def _sweep(self) -> float:
+        """The effort of rerouting each demand once."""
         routing = self.problem.routing
-        sweep = len(routing.source) * (PER_REROUTE + PER_WEIGHED_LINK * len(routing.length))
-        return _SHORTEST * sweep, np.clip(len(routing.source), *_LONGEST_RANGE) * sweep
+        return len(routing.source) * (PER_REROUTE + PER_WEIGHED_LINK * len(routing.length))
+
+    def cycle_efforts(self) -> tuple[float, float]:
+        return _SHORTEST * self._sweep, np.clip(len(self.problem.routing.source), *_LONGEST_RANGE) * self._sweep
+
+    def planner(self) -> CapacityPlanner | None:
+        """Its inequalities hold for dedicated backups on undirected links, and it prices only the levels."""
+        problem = self.problem
+        fits_model = problem.options.backup == "dedicated" and not problem.is_bidirected
+        fits_tariffs = self._can_pack and not problem.tariffs.routing_cost.any()
+        suits = fits_model and fits_tariffs and self._size <= _PLANNED_SIZE
+        return CapacityPlanner(problem, self._sweep) if suits else None
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
         least_heat = _LEAST_HEAT_IF_SMALL if self.founders == _MOST_FOUNDERS else _LEAST_HEAT
@@ -128,20 +142,19 @@ class MASNDPAnnealer(Annealer):
                 tariffs = tariffs._replace(stairs=np.column_stack([tariffs.stairs[:, 0], guided_prices]))
                 finds = finds._replace(known=np.zeros((1, finds.F.shape[1])))  # nothing is found at false prices
             evals = masndp_search.anneal(problem.routing, tariffs, ledger, scratch, walk, finds)
-            if walk.heat <= _GUIDED_ABOVE and self._packs:
+            if walk.heat <= _GUIDED_ABOVE and len(problem.routing.source) <= _PACKED_DEMANDS and self._can_pack:
                 evals += pack_for_a_record(problem, walk._replace(max_evals=walk.max_evals - evals), ledger, finds)
             return evals
 
         return run
 
     @property
-    def _packs(self) -> bool:
+    def _can_pack(self) -> bool:
         """A user's terms have to see each design on the way, and capacity that is sold by the unit has no steps."""
         problem = self.problem
         if problem.is_customised or problem.is_bulky or problem.tariffs.linear.any():
             return False
-        volume = problem.routing.volume
-        return self._links_a_node < _PACKED_LINKS_A_NODE and len(volume) <= _PACKED_DEMANDS and bool(volume.any())
+        return self._links_a_node < _PACKED_LINKS_A_NODE and bool(problem.routing.volume.any())
 
 
 def _draw_cap(nfail: np.ndarray, rng: np.random.Generator) -> float:

@@ -43,32 +43,54 @@ def _overload_tariffs(capacity: np.ndarray, volume: float) -> Tariffs:
     return Tariffs(start, stairs, period, _FOR_ANY_LOAD * price, np.column_stack([capacity, price]))
 
 
-def pack(problem: "MASNDP", walk: Walk, capacity: np.ndarray, patience: float) -> tuple[np.ndarray | None, int]:
-    """A design within `capacity` and the walk's cap on NFail, or None, and the evaluations that this took.
+class Packing:
+    """Fits a copy of `x` into `capacity`, with NFail at most `most_nfail`.
 
-    It starts from a copy of the walk's design, and keeps to its limits. It gives up after `patience` rounds without a
-    new least overload, and sooner the larger that is.
+    It gives up after `patience` rounds without a new least overload, and sooner the larger that is.
     """
-    routing, ledger, x, most_nfail = problem.routing, problem.make_ledger(), walk.x.copy(), walk.goal[DENSITY_CAP]
-    tariffs, scratch = _overload_tariffs(capacity, routing.volume.sum()), make_scratch(routing, ledger)
-    goal = np.array([most_nfail, _DENSITY_PENALTY, False, 0.0, 0.0, COLD, 0.0])
-    packing = walk._replace(x=x, goal=goal, heat=0.0, effort=math.inf, trace=make_trace(x))
-    no_finds = Finds(np.zeros((1, 3)), np.empty((1, 3)), packing.trace.X, integers(1))  # none costs under 0
-    price, is_open, unit = tariffs.linear[:, 1], capacity > 0, routing.volume.mean()
-    a_round, evals, least, idle = 1 + math.ceil(_STEPS_A_DEMAND * len(routing.source)), 0, math.inf, 0
-    while is_open.any() and idle <= patience / (1 + least / _NEARLY) and evals < walk.max_evals and not walk.stop[0]:
-        packing = packing._replace(max_evals=min(a_round, walk.max_evals - evals))
-        evals += anneal(routing, tariffs, ledger, scratch, packing, no_finds)
-        load = lane_loads(ledger, len(capacity)).max(axis=0)
-        overload = np.maximum((load - capacity * ROUNDING) / unit - _DRIFT, 0)
-        excess = overload.sum() + _A_PATH_TOO_MANY * np.maximum(ledger.density - most_nfail, 0).sum()
-        if not excess:
-            return x, evals
-        least, idle = (excess, 0) if excess < least else (least, idle + 1)
+
+    def __init__(
+        self, problem: "MASNDP", x: np.ndarray, capacity: np.ndarray, patience: float, most_nfail: float = math.inf
+    ) -> None:
+        self.routing, self.x, self.capacity, self.patience = problem.routing, x.copy(), capacity, patience
+        self._ledger, self._tariffs = problem.make_ledger(), _overload_tariffs(capacity, self.routing.volume.sum())
+        self._scratch, self._trace = make_scratch(self.routing, self._ledger), make_trace(x)
+        self._goal = np.array([most_nfail, _DENSITY_PENALTY, False, 0.0, 0.0, COLD, 0.0])
+        self._no_finds = Finds(np.zeros((1, 3)), np.empty((1, 3)), self._trace.X, integers(1))  # none costs under 0
+        self._least_excess, self._idle = math.inf, 0
+
+    @property
+    def fits(self) -> bool:
+        return not self._least_excess
+
+    @property
+    def is_over(self) -> bool:
+        return self.fits or not self.capacity.any() or self._idle > self.patience / (1 + self._least_excess / _NEARLY)
+
+    def advance(self, walk: Walk) -> int:
+        """A round, with the walk's random numbers, stop flag and limit on evaluations. Return the evaluations."""
+        routing, tariffs, ledger = self.routing, self._tariffs, self._ledger
+        most_evals = min(1 + math.ceil(_STEPS_A_DEMAND * len(routing.source)), walk.max_evals)
+        a_round = Walk(self.x, self._goal, 0.0, math.inf, most_evals, walk.rng, walk.stop, self._trace)
+        evals = anneal(routing, tariffs, ledger, self._scratch, a_round, self._no_finds)
+        load = lane_loads(ledger, len(self.capacity)).max(axis=0)
+        overload = np.maximum((load - self.capacity * ROUNDING) / routing.volume.mean() - _DRIFT, 0)
+        excess = overload.sum() + _A_PATH_TOO_MANY * np.maximum(ledger.density - self._goal[DENSITY_CAP], 0).sum()
+        self._idle = 0 if excess < self._least_excess else self._idle + 1
+        self._least_excess = min(excess, self._least_excess)
+        price, is_open = tariffs.linear[:, 1], self.capacity > 0
         price[overload > 0] *= _RISE
         price[is_open] = np.maximum(price[is_open] / price[is_open].mean(), _LEAST_PRICE)
         tariffs.routing_cost[:] = _FOR_ANY_LOAD * price
-    return None, evals
+        return evals
+
+
+def pack(problem: "MASNDP", walk: Walk, capacity: np.ndarray, patience: float) -> tuple[np.ndarray | None, int]:
+    """A design within `capacity` and the walk's cap on NFail, or None, and the evaluations that this took."""
+    packing, evals = Packing(problem, walk.x, capacity, patience, walk.goal[DENSITY_CAP]), 0
+    while not packing.is_over and evals < walk.max_evals and not walk.stop[0]:
+        evals += packing.advance(walk._replace(max_evals=walk.max_evals - evals))
+    return packing.x if packing.fits else None, evals
 
 
 def _nearest_capacities(problem: "MASNDP", ledger: Ledger, record: float) -> np.ndarray | None:

@@ -1,0 +1,32 @@
+"""How much of Memetic's effort goes to a problem's planner: half at first, and less once it has stopped finding."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_resnet.kernels.walk import Walk
+from pymoo_resnet.problems.annealers.base import Planner
+
+_GRACE = 3e9  # the effort that it gets at full share without a find, besides as much as it spent up to its last
+
+
+@dataclass
+class Planning:
+    planner: Planner
+    spent: float = 0.0
+    spent_at_last_find: float = 0.0
+    credit: float = 0.0  # below 0 after a round that went past its allowance
+
+    @property
+    def share(self) -> float:
+        """Of the walkers' effort."""
+        return min(1.0, (2 * self.spent_at_last_find + _GRACE) / max(self.spent, 1.0)) ** 2
+
+    def __call__(self, walk: Walk) -> tuple[list[np.ndarray], int]:
+        """Take a turn beside walkers that spend `walk.effort` in all. Return the finds and the evaluations."""
+        allowance = min(self.credit, 0.0) + self.share * walk.effort
+        finds, evals, effort = self.planner.plan(walk._replace(effort=allowance))
+        self.spent, self.credit = self.spent + effort, allowance - effort
+        if finds:
+            self.spent_at_last_find = self.spent
+        return finds, evals
