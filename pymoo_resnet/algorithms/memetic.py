@@ -127,6 +127,8 @@ class Memetic(NetworkAlgorithm):
             problem.columns()
             if annealer and annealer.needs_elite:
                 annealer.traits(X[0])
+            if annealer and (planner := annealer.planner()):
+                planner.warm_up(X[0])
         if annealer:
             annealer.warm_up(x)
 

@@ -45,8 +45,8 @@ class Parent(NamedTuple):
 class Planner:
     """A search beside the walks, which remembers what it has learnt and tries to lower the first objective."""
 
-    def warm_up(self, walk: Walk) -> None:
-        """Load the kernels."""
+    def warm_up(self, x: np.ndarray) -> None:
+        """Load the kernels, with the design `x`."""
         raise NotImplementedError
 
     def plan(self, walk: Walk) -> tuple[list[np.ndarray], int, float]:
@@ -108,8 +108,6 @@ class Annealer:
         run, rng, has_stopped = self.runner(self._example_front()), streams(None, 1)[0], np.ones(1, bool)
         for goal in self._example_goals():
             run(Walk(x.copy(), goal, 1.0, 0.0, 0, rng, has_stopped, make_trace(x)))
-        if planner := self.planner():
-            planner.warm_up(Walk(x, np.empty(0), 0.0, 0.0, 0, rng, has_stopped, make_trace(x)))
 
     def _example_front(self) -> np.ndarray:
         return np.ones((1, len(self.problem.own_objectives)))

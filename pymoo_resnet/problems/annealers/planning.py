@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.routes.ledger import ROUNDING
 from pymoo_resnet.kernels.routes.resizing import Menu, resize
 from pymoo_resnet.kernels.walk import Walk
@@ -53,9 +54,9 @@ class CapacityPlanner(Planner):
         self._weighing: Weighing | None = None
         self._packing: Packing | None = None
 
-    def warm_up(self, walk: Walk) -> None:
-        self._move_to(walk.x)
-        self._propose(walk.rng, moves=0)
+    def warm_up(self, x: np.ndarray) -> None:
+        self._move_to(x)
+        self._propose(streams(None, 1)[0], moves=0)
 
     def plan(self, walk: Walk) -> tuple[list[np.ndarray], int, float]:
         self._move_to(walk.x)
