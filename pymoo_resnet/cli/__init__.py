@@ -1,6 +1,7 @@
 """The `pymoo-resnet` command."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -47,7 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run_and_exit() -> NoReturn:
     """The command as a process. It does not wait for a solver that was cancelled and has yet to notice."""
+    gc.freeze()  # the modules hold no garbage, and searching them for it takes a tenth of a short run
     status = main()
+    gc.freeze()
     if solver_thread.is_running():
         with suppress(OSError):
             sys.stderr.flush()

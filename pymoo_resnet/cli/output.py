@@ -11,6 +11,7 @@ from pymoo_resnet.analysis import Result
 from pymoo_resnet.cli import console, signals
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.files import write_atomically
+from pymoo_resnet.kernels import second_core
 from pymoo_resnet.problems import Design
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.runs import running
@@ -82,7 +83,17 @@ def draw(result: Result, folder: Path, shown: Design) -> list[str]:
         (plot_design, designs[-1]) if len(designs) > 2 else None,
         (plot_density, shown) if result.kind == "masndp" else None,
     )
-    with console.compile_notice(), font_notice():
-        drawn = write_all(folder, {name: render(*what) for name, what in zip(_PICTURES, pictures, strict=True) if what})
+    wanted = [(name, what) for name, what in zip(_PICTURES, pictures, strict=True) if what]
+    n_first = 1 if result.problem.is_bulky else 2  # about half of the work, with the report
+
+    def draw_the_first_and_the_report() -> list[str]:
+        drawn = write_all(folder, {name: render(*what) for name, what in wanted[:n_first]})
         result.explore().save(folder / REPORT)
-    return [*_TABLES, *drawn, REPORT]
+        return drawn
+
+    def render_the_rest() -> dict[str, bytes]:
+        return {name: render(*what) for name, what in wanted[n_first:]}
+
+    with console.compile_notice(), font_notice():
+        first, rest = second_core.side_by_side(draw_the_first_and_the_report, render_the_rest)
+    return [*_TABLES, *first, *write_all(folder, rest), REPORT]

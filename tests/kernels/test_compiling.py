@@ -1,7 +1,8 @@
-"""Bundles reach compiled code whole, and a second core is used only with leave and an empty cache."""
+"""Bundles reach compiled code whole, and a second core is used only with leave."""
 
 import os
 import sys
+import warnings
 from typing import NamedTuple
 
 import numba
@@ -10,6 +11,8 @@ import pytest
 
 from pymoo_resnet.kernels import second_core
 from pymoo_resnet.kernels.bundles import bundle
+
+forks = pytest.mark.skipif(sys.platform != "linux" or numba.get_num_threads() < 2, reason="needs Linux and 2 threads")
 
 
 @bundle
@@ -38,7 +41,7 @@ def test_a_nested_bundle_is_read_and_its_arrays_are_written_and_let_go():
     assert afterwards == references and outer.total.tolist() == [9]
 
 
-@pytest.mark.skipif(sys.platform != "linux" or numba.get_num_threads() < 2, reason="it takes Linux and two threads")
+@forks
 def test_a_copy_of_the_process_helps_only_once_something_was_compiled(tmp_path):
     mark, waits = tmp_path / "process", []
 
@@ -52,3 +55,24 @@ def test_a_copy_of_the_process_helps_only_once_something_was_compiled(tmp_path):
         with second_core.compiling(job):
             pass
     assert mark.read_text() != str(os.getpid()) and waits == [1]
+
+
+@forks
+def test_a_copy_sends_back_a_result_of_any_size_and_only_with_leave():
+    assert second_core.side_by_side(os.getpid, os.getpid) == (os.getpid(), os.getpid())
+    with second_core.allowed(meanwhile=list):
+        here, (there, data) = second_core.side_by_side(os.getpid, lambda: (os.getpid(), bytes(10**7)))
+    assert here == os.getpid() != there and len(data) == 10**7
+
+
+@forks
+def test_the_user_hears_of_a_warning_or_an_error_in_the_copy():
+    def warn():
+        warnings.warn("no such font", stacklevel=1)
+        return os.getpid()
+
+    with second_core.allowed(meanwhile=list):
+        with pytest.warns(UserWarning, match="no such font"):
+            assert second_core.side_by_side(list, warn) == ([], os.getpid())
+        with pytest.raises(ZeroDivisionError):
+            second_core.side_by_side(list, lambda: 1 / 0)
