@@ -1,5 +1,6 @@
 """How much of Memetic's effort goes to a problem's planner: half at first, and less once it has stopped finding."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,17 +16,17 @@ class Planning:
     planner: Planner
     spent: float = 0.0
     spent_at_last_find: float = 0.0
-    credit: float = 0.0  # below 0 after a round that went past its allowance
+    credit: float = 0.0  # what its last turn left over, or overdrew
 
     @property
     def share(self) -> float:
         """Of the walkers' effort."""
         return min(1.0, (2 * self.spent_at_last_find + _GRACE) / max(self.spent, 1.0)) ** 2
 
-    def __call__(self, walk: Walk) -> tuple[list[np.ndarray], int]:
+    def __call__(self, front: Sequence[np.ndarray], walk: Walk) -> tuple[list[np.ndarray], int]:
         """Take a turn beside walkers that spend `walk.effort` in all. Return the finds and the evaluations."""
-        allowance = min(self.credit, 0.0) + self.share * walk.effort
-        finds, evals, effort = self.planner.plan(walk._replace(effort=allowance))
+        allowance = min(self.credit, walk.effort) + self.share * walk.effort
+        finds, evals, effort = self.planner.plan(front, walk._replace(effort=allowance))
         self.spent, self.credit = self.spent + effort, allowance - effort
         if finds:
             self.spent_at_last_find = self.spent

@@ -19,7 +19,7 @@ from pymoo_resnet.operators.escort import Leash, escort
 from pymoo_resnet.problems.annealers.base import Annealer, Parent
 from pymoo_resnet.problems.base import NetworkProblem
 
-_STRETCH_EFFORT = 2e6, 4e7  # least and most effort of one walker in one generation
+_LONGEST_STRETCH = 4e7  # the effort of one walker in one generation
 # Where there is an elite: the share of hot walks that breed it, of those that start from a random design (for
 # each founder), and of the cold walks that start from a member.
 _FOR_ELITE, _FROM_SCRATCH, _POLISHES_ELITE = 0.85, 0.025, 0.4
@@ -158,7 +158,7 @@ def _is_no_worse_a_breach(problem: NetworkProblem, leash: Leash, child: np.ndarr
 def stretch_effort(annealer: Annealer, walkers: list[Walker]) -> float:
     """How far each walker goes in this generation."""
     quickest = min((walker.length for walker in walkers if walker.length), default=annealer.cycle_efforts()[0])
-    return float(np.clip(quickest / annealer.temperatures, *_STRETCH_EFFORT))
+    return float(np.clip(quickest / annealer.temperatures, annealer.shortest_stretch, _LONGEST_STRETCH))
 
 
 def stretch_evals(evals_left: float, n_walkers: int) -> int:
@@ -178,7 +178,7 @@ def walk_stretch(
 ) -> tuple[list[np.ndarray], int]:
     """Move the walkers within `limits`: effort, evaluations and a stop flag. Return their finds and evaluations.
 
-    A planner takes its turn meanwhile, from the archive's best design in the first objective.
+    A planner takes its turn meanwhile, with as much effort as all of them.
     """
     effort, max_evals, stop = limits
     walks = [
@@ -195,9 +195,9 @@ def walk_stretch(
     else:
         tasks = [partial(_walk, annealer, points, walk) for points, walk in zip(known, walks, strict=True)]
         if planning:  # first, since it is the longest
-            x, stream = front.pop[front.own_F[:, 0].argmin()].X, streams(rng, 1)[0]
-            turn = Walk(x, np.empty(0), 0.0, effort * len(walks), max_evals, stream, stop, make_trace(x))
-            tasks.insert(0, partial(planning, turn))
+            designs = [front.pop[i].X for i in front.own_F[:, 0].argsort(kind="stable")]
+            turn = walks[0]._replace(effort=effort * len(walks), rng=streams(rng, 1)[0])
+            tasks.insert(0, partial(planning, designs, turn))
         outcomes = results_of(tasks)
     for walker, (found, _) in zip(walkers, outcomes[-len(walkers) :], strict=True):
         walker.finds = found if walker.is_graduating else ()

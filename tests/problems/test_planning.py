@@ -85,9 +85,11 @@ def test_every_design_keeps_the_inequalities_and_half_of_the_least_load_breaks_o
 def test_the_planner_alone_undercuts_the_shortest_pairs_and_keeps_to_its_evaluations():
     problem = MASNDP("masndp/polska")
     planner, start = problem.annealer().planner(), problem.shortest_pairs()
-    assert 0 < planner.plan(turn(start, math.inf, max_evals=1000))[1] <= 1000
-    finds, _, _ = pickle.loads(pickle.dumps(planner)).plan(turn(start, 1e9))
-    F = problem.evaluate(np.array([start, *finds]), return_values_of=["F"])
+    assert 0 < planner.plan([start], turn(start, math.inf, max_evals=1000))[1] <= 1000
+    planner, designs, walk = pickle.loads(pickle.dumps(planner)), [start], turn(start, 5e7)
+    for _ in range(40):
+        designs += planner.plan(designs[-1:], walk)[0]
+    F = problem.evaluate(np.array(designs), return_values_of=["F"])
     assert all(later < earlier for earlier, later in itertools.pairwise(F.tolist()))
     assert F[-1, 0] < 0.95 * F[0, 0]
 
@@ -103,17 +105,17 @@ def test_a_seed_fixes_a_run_with_a_planner_on_any_number_of_threads(monkeypatch,
     problem = MASNDP("masndp/polska", **options)
     with using_threads(1):
         alone = minimize(problem, Memetic(), ("n_eval", 100_000), seed=1)
-    assert alone.algorithm._planning.spent_at_last_find > 0
+    assert len(alone.algorithm._planning.planner.known.needs) > 0
     assert np.array_equal(alone.X, minimize(problem, Memetic(), ("n_eval", 100_000), seed=1).X)
     assert not check_result(solve(problem, evals=100_000, seed=1)).errors
 
 
 def test_a_planner_that_finds_nothing_gets_less_and_less():
     class Fruitless(Planner):
-        def plan(self, walk):
+        def plan(self, front, walk):
             return [], 0, walk.effort
 
     planning = Planning(Fruitless())
     for _ in range(1000):
-        planning(turn(np.zeros(1), 1e8))
+        planning([], turn(np.zeros(1), 1e8))
     assert 1e9 < planning.spent < 1000 * 1e8 / 5

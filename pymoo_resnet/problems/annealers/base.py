@@ -5,7 +5,7 @@ is hot it also keeps some that do not. An annealer sets the goals, and runs the 
 problem's own objectives.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Kernel = Callable[[Walk, Finds], int]
 Runner = Callable[[Walk], tuple[np.ndarray, int]]
 FRONT_SIZE = 400
+SHORTEST_STRETCH = 2e6
 _OFFERED_OBJECTIVES = 3
 _FINDS_IF_BULKY = 1
 
@@ -49,8 +50,11 @@ class Planner:
         """Load the kernels, with the design `x`."""
         raise NotImplementedError
 
-    def plan(self, walk: Walk) -> tuple[list[np.ndarray], int, float]:
-        """Work within the walk's limits on better designs than its `x`. Return those, evaluations and effort."""
+    def plan(self, front: Sequence[np.ndarray], walk: Walk) -> tuple[list[np.ndarray], int, float]:
+        """Within the walk's limits, work on undercutting the `front`, whose best in the first objective is first.
+
+        Return the designs found, the evaluations and the effort.
+        """
         raise NotImplementedError
 
 
@@ -73,6 +77,11 @@ class Annealer:
     def patience(self) -> float:
         """The most that a cooling lasts, as a share of the run so far."""
         return 1.0
+
+    @property
+    def shortest_stretch(self) -> float:
+        """The least effort of a walker in a generation."""
+        return SHORTEST_STRETCH
 
     @property
     def founders(self) -> int:

@@ -23,19 +23,23 @@ def _normalised(weights: np.ndarray) -> np.ndarray:
 
 
 class Inequalities:
-    """Each row of `weights` has length 1, and weighs the capacities that carry the demands at its `needs` or more."""
+    """Each row of `weights` has length 1, and weighs the capacities that carry the demands at its `needs` or more.
+
+    A row holds only for designs whose NFail is within its entry of `caps`, which is infinite for most.
+    """
 
     def __init__(self, routing: Routing) -> None:
         self.routing = routing._replace(volume=routing.volume / routing.volume.mean())
-        self.weights, self.needs = np.empty((0, len(routing.length))), np.empty(0)
+        self.weights, self.needs, self.caps = np.empty((0, len(routing.length))), np.empty(0), np.empty(0)
         self._cuts: set[bytes] = set()
 
     def slack(self, capacity: np.ndarray) -> np.ndarray:
         return np.einsum("rl,l->r", self.weights, capacity) - self.needs
 
-    def add(self, weights: np.ndarray, need: float) -> None:
+    def add(self, weights: np.ndarray, need: float, cap: float = np.inf) -> None:
         norm = np.sqrt(np.square(weights).sum())
         self.weights, self.needs = np.vstack([self.weights, weights / norm]), np.r_[self.needs, need / norm]
+        self.caps = np.r_[self.caps, cap]
 
     def add_tight_cuts(self, capacity: np.ndarray) -> None:
         """Those of the cuts that have least `capacity` for their traffic. They cost far less than a weighing."""
@@ -53,7 +57,7 @@ class Inequalities:
         """Once there are too many, drop the quarter that `capacity` keeps most easily."""
         if len(self.needs) > _MOST_KEPT:
             kept = self.slack(capacity).argsort(kind="stable")[: _MOST_KEPT * 3 // 4]
-            self.weights, self.needs = self.weights[kept], self.needs[kept]
+            self.weights, self.needs, self.caps = self.weights[kept], self.needs[kept], self.caps[kept]
 
 
 class Weighing:

@@ -6,7 +6,8 @@ demands into those that pass. Each failure leaves an inequality behind, as in Be
 """
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
     from pymoo_resnet.problems.masndp import MASNDP
 
 _LEVELS_EACH_WAY = 3
-_RADII = 4, 18  # steps from the cheapest design, over all links
+_TAKES_THE_CHEAPER = 0.8  # going up the front, the chance that a design is the one to undercut
+_RADII = 4, 18  # steps from that design, over all links
 _MOVES = 50_000  # in a proposal
 _PACKING_PATIENCE = 200
 _MARGIN = 1e-3  # in mean demands: how far an inequality is set past capacities that could not be packed
@@ -45,75 +47,94 @@ def menu_around(problem: "MASNDP", capacity: np.ndarray, unit: float) -> Menu:
     return Menu(capacities / unit, prices)
 
 
+class _Proposal(NamedTuple):
+    """Capacities that are to undercut the design `x`, with NFail at most `cap`."""
+
+    x: np.ndarray
+    cap: float
+    weighing: Weighing
+
+
 class CapacityPlanner(Planner):
     """It works in short rounds, so that it can stop with the walkers and go on in the next generation."""
 
     def __init__(self, problem: "MASNDP", sweep: float) -> None:
         self.problem, self.sweep, self.unit = problem, sweep, problem.routing.volume.mean()
-        self.known, self._centre = Inequalities(problem.routing), np.empty(0)
-        self._weighing: Weighing | None = None
+        self.known, self._cheapest = Inequalities(problem.routing), np.empty(0)
+        self._proposal: _Proposal | None = None
         self._packing: Packing | None = None
 
     def warm_up(self, x: np.ndarray) -> None:
-        self._move_to(x)
-        self._propose(streams(None, 1)[0], moves=0)
+        self._propose([x], streams(None, 1)[0], moves=0)
 
-    def plan(self, walk: Walk) -> tuple[list[np.ndarray], int, float]:
-        self._move_to(walk.x)
+    def plan(self, front: Sequence[np.ndarray], walk: Walk) -> tuple[list[np.ndarray], int, float]:
+        self._notice(front[0])
         finds, evals, effort, n_demands = list[np.ndarray](), 0, 0.0, len(self.problem.routing.source)
         while effort < walk.effort and evals + n_demands <= walk.max_evals and not walk.stop[0]:
-            if self._packing and not self._packing.is_over:
-                evals += self._packing.advance(walk._replace(max_evals=walk.max_evals - evals))
+            proposal, packing = self._proposal, self._packing
+            if packing and not packing.is_over:
+                evals += packing.advance(walk._replace(max_evals=walk.max_evals - evals))
                 effort += _SWEEPS_TO_PACK * self.sweep
-            elif self._packing and self._packing.fits:
-                finds.append(self._packing.x)
-                self._even_out(self._packing.x)
-                self._move_to(finds[-1])
-            elif self._packing:
+            elif packing and packing.fits:
+                self._even_out(packing.x)
+                finds.append(packing.x)
+                break  # the front has to take it in first
+            elif packing:
                 self._give_up_packing()
-            elif self._weighing is None:
-                self._weighing = self._propose(walk.rng, _MOVES)
+            elif proposal is None:
+                self._proposal = self._propose(front, walk.rng, _MOVES)
                 evals, effort = evals + 1, effort + _MOVES * (_PER_MOVE + _PER_MOVE_AND_ROW * len(self.known.needs))
-            elif not self._weighing.is_over:
-                self._weighing.advance(walk.rng)
+            elif not proposal.weighing.is_over:
+                proposal.weighing.advance(walk.rng)
                 evals, effort = evals + n_demands, effort + _SWEEPS_TO_WEIGH * self.sweep
-            elif self._weighing.shortfall > 0:
-                self._learn(self._weighing.weights, self._weighing.need)
+            elif proposal.weighing.shortfall > 0:
+                self._learn(proposal.weighing.weights, proposal.weighing.need, math.inf)
             else:
-                self._packing = Packing(self.problem, self._x, self._weighing.capacity * self.unit, _PACKING_PATIENCE)
+                capacity = proposal.weighing.capacity * self.unit
+                self._packing = Packing(self.problem, proposal.x, capacity, _PACKING_PATIENCE, proposal.cap)
         return finds, evals, effort
 
-    def _move_to(self, x: np.ndarray) -> None:
-        """Plan around `x` from now on, unless it has the same capacities as the design before."""
-        capacity = self.problem.link_traffic(x[None]).capacity[0]
-        if not np.array_equal(capacity, self._centre):
-            self._x, self._centre, self._menu = x, capacity, menu_around(self.problem, capacity, self.unit)
+    def _capacity(self, x: np.ndarray) -> np.ndarray:
+        return self.problem.link_traffic(x[None]).capacity[0]
+
+    def _nfail(self, x: np.ndarray) -> float:
+        return self.problem.own_values(x[None])[0][0, 1]
+
+    def _notice(self, cheapest: np.ndarray) -> None:
+        """A cheapest design with new capacities makes the work at hand stale."""
+        if not np.array_equal(capacity := self._capacity(cheapest), self._cheapest):
+            self._cheapest = capacity
             self.known.add_tight_cuts(capacity / self.unit)
-            self._even_out(x)
+            self._even_out(cheapest)
 
     def _even_out(self, x: np.ndarray) -> None:
         """Drop the proposal at hand. If NFail counts, begin to pack `x` into its own capacities with a lower one."""
-        self._weighing = self._packing = None
-        if not self.problem.options.single_objective and (nfail := self.problem.own_values(x[None])[0][0, 1]):
-            capacity = self.problem.link_traffic(x[None]).capacity[0]
-            self._packing = Packing(self.problem, x, capacity, _PACKING_PATIENCE, nfail - 1)
+        self._proposal = self._packing = None
+        if not self.problem.options.single_objective and (nfail := self._nfail(x)):
+            self._packing = Packing(self.problem, x, self._capacity(x), _PACKING_PATIENCE, nfail - 1)
+
+    def _propose(self, front: Sequence[np.ndarray], rng: np.ndarray, moves: int) -> _Proposal | None:
+        """For the cheapest design, or now and then for another one under its NFail."""
+        draws = np.random.default_rng(int(rng[0]))
+        position = min(draws.geometric(_TAKES_THE_CHEAPER), len(front)) - 1
+        x, cap = front[position], self._nfail(front[position]) if position else math.inf
+        capacity, holds = self._capacity(x), self.known.caps >= cap
+        menu, links = menu_around(self.problem, capacity, self.unit), np.arange(len(capacity))
+        levels, best = np.full((2, len(links)), _LEVELS_EACH_WAY)
+        weights = np.ascontiguousarray(self.known.weights[holds].T, np.float32)
+        slack = self.known.slack(capacity / self.unit)[holds].astype(np.float32)
+        if not resize(menu, weights, slack, levels, best, draws.integers(*_RADII), moves, rng):
+            return None
+        return _Proposal(x, cap, Weighing(self.known, menu.capacity[links, best]))
 
     def _give_up_packing(self) -> None:
         """Split flows may fit a proposal, but whole demands seem not to. So an inequality is set just past it."""
         self._packing = None
-        if weighing := self._weighing:
-            self._learn(weighing.weights, (weighing.weights * weighing.capacity).sum() + _MARGIN)
+        if self._proposal:
+            _, cap, weighing = self._proposal
+            self._learn(weighing.weights, (weighing.weights * weighing.capacity).sum() + _MARGIN, cap)
 
-    def _propose(self, rng: np.ndarray, moves: int) -> Weighing | None:
-        links, radius = np.arange(len(self._centre)), _RADII[0] + int(rng[0]) % (_RADII[1] - _RADII[0])
-        levels, best = np.full((2, len(links)), _LEVELS_EACH_WAY)
-        weights = np.ascontiguousarray(self.known.weights.T, np.float32)
-        slack = self.known.slack(self._centre / self.unit).astype(np.float32)
-        if not resize(self._menu, weights, slack, levels, best, radius, moves, rng):
-            return None
-        return Weighing(self.known, self._menu.capacity[links, best])
-
-    def _learn(self, weights: np.ndarray, need: float) -> None:
-        self.known.forget_loose(self._centre / self.unit)
-        self.known.add(weights, need)
-        self._weighing = None
+    def _learn(self, weights: np.ndarray, need: float, cap: float) -> None:
+        self.known.forget_loose(self._cheapest / self.unit)
+        self.known.add(weights, need, cap)
+        self._proposal = None

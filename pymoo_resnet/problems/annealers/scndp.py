@@ -8,7 +8,7 @@ import numpy as np
 
 from pymoo_resnet.kernels.topology import scndp_search
 from pymoo_resnet.kernels.topology.scndp_search import STIFFNESS
-from pymoo_resnet.problems.annealers.base import Aim, Annealer, Kernel
+from pymoo_resnet.problems.annealers.base import SHORTEST_STRETCH, Aim, Annealer, Kernel
 from pymoo_resnet.problems.objectives import comparable
 
 if TYPE_CHECKING:
@@ -43,6 +43,11 @@ class SCNDPAnnealer(Annealer):
     def patience(self) -> float:
         """A long front gains more from many brief walks than from a few thorough ones."""
         return 1.0 if self.problem.has_delay_limit else 0.03
+
+    @property
+    def shortest_stretch(self) -> float:
+        """Tending a long front would take a third of a generation of the usual length."""
+        return SHORTEST_STRETCH * (1 if self.problem.has_delay_limit else 3)
 
     def cycle_efforts(self) -> tuple[float, float]:
         n_nodes = len(self.problem.network.nodes)
