@@ -17,9 +17,12 @@ from pymoo_resnet import load_network
 from pymoo_resnet.algorithms import PRM, binh_algorithm
 from pymoo_resnet.algorithms.base import warm_up
 from pymoo_resnet.analysis import resilience, solve
+from pymoo_resnet.kernels.linking import KERNEL_COMPILER
 from pymoo_resnet.kernels.reliability import montecarlo
 from pymoo_resnet.operators import default_operators
 from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths
+
+_BITWISE_ON_VECTORS = re.compile(r"(?m)^\s*(?:vp?(?:and|or|xor|tern)\w*\s.*[yz]mm|(?:and|orr|eor)\s+v\d)")  # x86, ARM
 
 
 @using_threads(1)
@@ -145,18 +148,19 @@ def _our_share(name: str) -> str:
     return f"{spent[0]:.1f} s in our code, {total - spent[0]:.1f} s in pymoo's"
 
 
-def _vector_instructions() -> str:
-    """numba keeps no assembly in its cache, so compile the simulation afresh."""
-    problem = ResilienceUnderCost("resilience/konak10")
-    fresh, graph = numba.njit(_nrt=False)(montecarlo.count_failures.py_func), problem.candidates.graph
-    fresh(graph, problem.failures.as_independent(), montecarlo.make_block(graph), 1, np.ones(1, np.uint64))
-    counts = []
-    for loop in (montecarlo._draw, montecarlo._flood):
-        assembly = "".join(loop.inspect_asm().values())
-        counts.append(
-            len(re.findall(r"(?m)^\s*(?:vp?(?:and|or|xor|tern)\w*\s.*[yz]mm|(?:and|orr|eor)\s+v\d)", assembly))
-        )
-    return f"{counts[0]} in drawing, {counts[1]} in flooding"
+def _vector_instructions(loop: Any, *arguments: Any) -> int:
+    """Only kernels get machine code, and the cache keeps no assembly. So compile a kernel that calls the loop."""
+    fresh = numba.njit(pipeline_class=KERNEL_COMPILER, _nrt=False)(lambda a, b, c, d: loop(a, b, c, d))
+    fresh(*arguments)
+    return len(_BITWISE_ON_VECTORS.findall("".join(fresh.inspect_asm().values())))
+
+
+def _monte_carlo_vector_instructions() -> str:
+    graph = ResilienceUnderCost("resilience/konak10").candidates.graph
+    block = montecarlo.make_block(graph)
+    drawing = _vector_instructions(montecarlo._draw, block.node_up[0], 0.5, block.generators, np.ones(1, np.uint64))
+    flooding = _vector_instructions(montecarlo._flood, graph, block, 0, 0)
+    return f"{drawing} in drawing, {flooding} in flooding"
 
 
 @using_threads(1)
@@ -166,5 +170,5 @@ def overheads() -> Table:
         f"CCE-NSGA-II at the paper's settings, {name}": _our_share(name) for name in ("masndp/polska", "masndp/us")
     }
     found["PRM at the paper's settings, paths/ta2, slowest of ten"] = f"{slowest:.3f} s"
-    found["bitwise vector instructions in the Monte Carlo loops"] = _vector_instructions()
+    found["bitwise vector instructions in the Monte Carlo loops"] = _monte_carlo_vector_instructions()
     return [{"what": what, "measured": value} for what, value in found.items()]
