@@ -15,7 +15,7 @@ from typing import Any
 
 from numba import njit
 
-from pymoo_resnet.kernels.linking import INNER_COMPILER, KERNEL_COMPILER, without_literals
+from pymoo_resnet.kernels.compilers import INNER_COMPILER, KERNEL_COMPILER, without_literals
 
 _ROOT = Path(__file__).parents[2]
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -4,15 +4,13 @@ numba optimises and assembles every function on its own, together with all that 
 caller. Python never calls these functions, so once, inside the kernel, is enough.
 """
 
-import gc
 from typing import Any
 
 from llvmlite import binding
-from numba import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 
 _HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module", "codegen")
+HAS_HOOKS = all(hasattr(JITCodeLibrary, hook) for hook in _HOOKS)
 
 
 class _NoEngine:
@@ -28,7 +26,7 @@ class _NoEngine:
         pass
 
 
-class _LinkedLibrary(JITCodeLibrary):
+class InnerLibrary(JITCodeLibrary):
     @property
     def codegen(self) -> _NoEngine:
         return _NoEngine(self._codegen)
@@ -47,7 +45,7 @@ class _LinkedLibrary(JITCodeLibrary):
         self._finalized = True
 
 
-class _KernelLibrary(JITCodeLibrary):
+class KernelLibrary(JITCodeLibrary):
     """One round of optimisation. numba's earlier rounds prune reference counts, which kernels do not have."""
 
     def _optimize_functions(self, module: Any) -> None:
@@ -64,34 +62,3 @@ class _KernelLibrary(JITCodeLibrary):
         passes = builder.getModulePassManager()
         passes.add_refprune_pass()
         passes.run(self._final_module, builder)
-
-
-class _InnerCompiler(Compiler):
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _LinkedLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
-class _KernelCompiler(Compiler):
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.enable_object_caching()
-        was_collecting = gc.isenabled()
-        gc.disable()  # compiling makes millions of objects that live until it ends
-        try:
-            return super().compile_extra(function)
-        finally:
-            if was_collecting:
-                gc.enable()
-
-
-def without_literals(dispatcher: Any) -> Any:
-    """Compile the function once for each type of argument, where numba would again for each constant passed."""
-    by_type = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, keywords: by_type(tuple(map(types.unliteral, args)), keywords)
-    return dispatcher
-
-
-# The hooks are not part of numba's public interface. Without them kernels are the same, and slower to compile.
-_HAS_HOOKS = all(hasattr(JITCodeLibrary, hook) for hook in _HOOKS)
-INNER_COMPILER, KERNEL_COMPILER = (_InnerCompiler, _KernelCompiler) if _HAS_HOOKS else (Compiler, Compiler)

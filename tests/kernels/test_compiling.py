@@ -1,5 +1,6 @@
-"""Bundles reach compiled code whole, and a second core is used only with leave."""
+"""Our shortcuts in compiling change no answer, and a second core is used only with leave."""
 
+import gc
 import os
 import sys
 import warnings
@@ -11,6 +12,7 @@ import pytest
 
 from pymoo_resnet.kernels import second_core
 from pymoo_resnet.kernels.bundles import bundle
+from pymoo_resnet.kernels.compilers import KERNEL_COMPILER
 
 forks = pytest.mark.skipif(sys.platform != "linux" or numba.get_num_threads() < 2, reason="needs Linux and 2 threads")
 
@@ -39,6 +41,22 @@ def test_a_nested_bundle_is_read_and_its_arrays_are_written_and_let_go():
     add_up(outer._replace(inner=Inner(np.arange(3), 2.0)))
     afterwards = sys.getrefcount(outer.total)
     assert afterwards == references and outer.total.tolist() == [9]
+
+
+def test_a_remembered_operator_keeps_its_types_apart():
+    def mix(a, b):
+        return a + b, a // b, a < b, (a, 2.5)[0], (a, 2.5)[1]
+
+    ours, stock = numba.njit(pipeline_class=KERNEL_COMPILER)(mix), numba.njit(mix)
+    for a, b in [(-7, 2), (-7.0, 2), (np.uint64(2**63 + 1), np.uint64(2)), (np.int8(-7), np.float32(2))]:
+        assert repr(ours(a, b)) == repr(stock(a, b))
+
+
+def test_numba_is_left_as_it_was_even_if_a_kernel_does_not_compile():
+    before = numba.types.Function.get_call_type
+    with pytest.raises(numba.TypingError, match="getitem"):
+        numba.njit(pipeline_class=KERNEL_COMPILER)(lambda number: number[0])(1)
+    assert numba.types.Function.get_call_type is before and gc.isenabled()
 
 
 @forks
