@@ -123,6 +123,11 @@ class Design:
         return html
 
 
+def chooses_routes(design: Design) -> bool:
+    """Whether its problem chooses working and backup paths. Only such a problem lists the demands left unprotected."""
+    return "unprotected" in design.details
+
+
 def links_by_pair(design: Design) -> dict[frozenset[Hashable], list[DesignLink]]:
     """What the design has between each pair of nodes: one link, or an existing one and then its double."""
     has_doubles = len({frozenset((link.source, link.target)) for link in design.links}) < len(design.links)

@@ -9,6 +9,7 @@ from typing import Any
 from pymoo_resnet.analysis import Result, availability, importance
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.problems import Design
+from pymoo_resnet.problems.design import chooses_routes
 from pymoo_resnet.problems.failure_model import Assumptions, failure_model
 from pymoo_resnet.released import options_today
 
@@ -30,8 +31,7 @@ def _seconds_for_parts(design: Design) -> float:
 
 
 def _seconds_for_demands(design: Design) -> float:
-    is_protected = "unprotected" in design.details
-    each = _SECONDS_A_HOP * 2 * len(design.network.nodes) ** 0.5 if is_protected else _sweep_seconds(design)
+    each = _SECONDS_A_HOP * 2 * len(design.network.nodes) ** 0.5 if chooses_routes(design) else _sweep_seconds(design)
     return _SECONDS_A_CALL + each * len(design.network.demands)
 
 

@@ -8,6 +8,7 @@ from pymoo_resnet.analysis import Result
 from pymoo_resnet.kernels.routes.ledger import ROUNDING
 from pymoo_resnet.network import Network
 from pymoo_resnet.problems import Design
+from pymoo_resnet.problems.design import chooses_routes
 from pymoo_resnet.runs.choosing import fail_rarely
 from pymoo_resnet.runs.wording import bound_text, length_unit, with_units
 from pymoo_resnet.visualization.coastlines import CREDIT
@@ -77,7 +78,7 @@ def _traffic_rules(design: Design) -> dict[str, Any]:
     return {
         "packetBits": design.details.get("packet_bits"),
         "isBidirected": design.details.get("link_model") == "bidirected",
-        "choosesRoutes": "unprotected" in design.details,
+        "choosesRoutes": chooses_routes(design),
         "rounding": ROUNDING,
     }
 
