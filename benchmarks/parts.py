@@ -19,6 +19,7 @@ from pymoo_resnet.suite import get_problems
 
 SEEDS = 4
 SECONDS, SECONDS_FOR_ROUTES = 1, 3  # MA-SNDP's elite and planner come into play after a second or two
+SECONDS_FOR_PLANNER = 10  # on its own case
 MOST_PROBLEMS = 3  # of the suite, for one part
 
 
@@ -43,6 +44,7 @@ OWN_CASES: dict[str, tuple[str, Callable[[], NetworkProblem], str]] = {
     "regions": ("a tree on 300 sites", _tree, "cost"),
     "chains": ("100 nodes, 105 links", lambda: _equal_prices(100, 105), "failure"),
     "short_cycles": ("30 nodes, 45 links", lambda: _equal_prices(30, 45, link_reliability=0.9), "failure"),
+    "planner": ("masndp/germany", lambda: MASNDP("masndp/germany"), "ncost"),
     "breeder": ("masndp/germany, 4 ports", _few_ports, "ncost"),
     "bulk_rerouting": ("masndp/germany, 4 ports", _few_ports, "ncost"),
 }
@@ -65,7 +67,8 @@ def _hypervolume(name: str, without: tuple[str, ...], seed: int) -> float:
 
 def _least_figure(part: str, without: tuple[str, ...], seed: int) -> float:
     _, make, figure = OWN_CASES[part]
-    designs = solve(make(), Memetic(without=without), time=SECONDS_FOR_ROUTES, seed=seed).designs
+    seconds = SECONDS_FOR_PLANNER if part == "planner" else SECONDS_FOR_ROUTES
+    designs = solve(make(), Memetic(without=without), time=seconds, seed=seed).designs
     return min(({**design.details, **design.objectives}[figure] for design in designs), default=np.inf)
 
 
@@ -102,6 +105,6 @@ def measure() -> Table:
         if part in OWN_CASES:
             case, _, figure = OWN_CASES[part]
             ratio = _median(_least_figure, part, (part,)) / _median(_least_figure, part, ())
-            row["its own case"] = f"{case}: " + (f"{figure} {ratio - 1:+z.1%}" if ratio < np.inf else "no design")
+            row["its own case"] = f"{case}: " + (f"{figure} {ratio - 1:+z.2%}" if ratio < np.inf else "no design")
         rows.append(row)
     return rows

@@ -33,9 +33,9 @@ def backbone():
         (SMALL["paths"], {}, WALKS),
         (SMALL["paths"], {"eliminate_duplicates": True}, WALKS),
         (SMALL["paths"], {"mutation": RouteMutation()}, (*WALKS, "breeder", "bulk_rerouting")),
-        (SMALL["scndp"], {"without": ["walkers", "packing"]}, ("breeder",)),
-        (SMALL["masndp"], {}, (*WALKS, "elite", "refits", "rebalancing", "packing", "planner")),
-        (lambda: MASNDP("masndp/polska", backup="shared"), {}, (*WALKS, "elite", "refits", "rebalancing", "packing")),
+        (SMALL["scndp"], {"without": ["walkers", "planner"]}, ("breeder",)),
+        (SMALL["masndp"], {}, (*WALKS, "elite", "refits", "rebalancing", "planner")),
+        (lambda: MASNDP("masndp/polska", backup="shared"), {}, (*WALKS, "elite", "refits", "rebalancing")),
         (with_term, {}, (*WALKS, "breeder", "bulk_rerouting", "refits", "rebalancing")),
         (lambda: Diameter("resilience/konak10"), {}, ("breeder",)),
     ],
@@ -47,7 +47,7 @@ def test_the_parts_follow_from_the_problem_and_the_arguments(make, arguments, na
 @pytest.mark.parametrize(
     ("make", "evals", "names"),
     [
-        (SMALL["masndp"], 40_000, ["elite", "planner", "refits", "rebalancing", "packing"]),
+        (SMALL["masndp"], 40_000, ["elite", "planner", "refits", "rebalancing"]),
         (with_term, 1000, ["walkers", "breeder", "bulk_rerouting"]),
         (SMALL["scndp"], 6000, ["crossed_starts", "shortcuts", "roaming"]),
         (even_costs, 5000, ["short_cycles", "chains", "tours", "regions"]),

@@ -9,7 +9,6 @@ from pymoo_resnet.analysis import solve
 from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.walk import Walk, make_trace
 from pymoo_resnet.problems import MASNDP
-from pymoo_resnet.search.masndp import annealer
 from pymoo_resnet.search.masndp.packing import pack
 
 
@@ -38,16 +37,3 @@ def test_it_gives_up_on_too_little_capacity_and_keeps_to_its_evaluations():
     capacity = loads(problem, problem.shortest_pairs()) / 2
     assert packed(problem, capacity)[0] is None
     assert packed(problem, capacity, max_evals=250) == (None, 250)
-
-
-def test_packing_within_a_search_only_ever_lowers_the_cost(monkeypatch):
-    changes, original = [], annealer.pack_for_a_record
-
-    def watched(problem, walk, *others):
-        before, evals = problem.decode(walk.x).objectives["ncost"], original(problem, walk, *others)
-        changes.append(problem.decode(walk.x).objectives["ncost"] - before)
-        return evals
-
-    monkeypatch.setattr(annealer, "pack_for_a_record", watched)
-    solve(MASNDP("masndp/polska"), evals=100_000)
-    assert min(changes) < 0 == max(changes)

@@ -73,7 +73,7 @@ class Memetic(NetworkAlgorithm):
         Applied to every design before it can join the archive, and followed by the default repair.
     without
         Parts to turn off: "walkers", "crossed_starts", "elite", "breeder" or "bulk_rerouting", or a
-        special move or planner of a problem's local search, such as "packing".
+        special move or planner of a problem's local search, such as "refits".
     **kwargs
         Options of `pymoo.core.algorithm.Algorithm`.
 

@@ -13,7 +13,6 @@ from pymoo_resnet.kernels.routes.rerouting import make_scratch
 from pymoo_resnet.kernels.walk import Finds, Walk
 from pymoo_resnet.problems.masndp import MASNDP
 from pymoo_resnet.search.annealer import Aim, Annealer, Kernel
-from pymoo_resnet.search.masndp.packing import pack_for_a_record
 from pymoo_resnet.search.masndp.planner import CapacityPlanner
 from pymoo_resnet.search.protocols import EliteMember, Planner
 
@@ -38,9 +37,8 @@ _MUTATED, _MUTATION = 0.06, 0.5  # the share of links that get a random factor i
 _INHERITS_TUNING = 0.5  # the chance of taking a parent's tuning, which has worked on this instance
 _MOST_FOUNDERS = 6
 
-# Packing and planning pay where the choice is the links' levels, and not which links to open.
-_PACKED_LINKS_A_NODE = 1.75
-_PACKED_DEMANDS, _PLANNED_SIZE = 100, 5e4  # on larger instances the time is better spent on more walks
+_PLANNED_LINKS_A_NODE = 1.75  # planning pays where the choice is the links' levels, and not which links to open
+_PLANNED_SIZE = 5e4  # on larger instances the time is better spent on more walks
 
 # Kinds of cap on NFail, by the upper end of their range of a uniform draw. The other walks have none.
 _BELOW_LOWEST, _AT_LOWEST, _WITHIN_FRONT = 0.1, 0.2, 0.4
@@ -63,7 +61,7 @@ class MASNDPAnnealer(Annealer):
     problem: MASNDP
 
     keeps_designs_valid = True
-    special_moves = ("refits", "rebalancing", "packing", "planner")
+    special_moves = ("refits", "rebalancing", "planner")
     front_size = 100
     finds_per_walk = 8
     temperatures = 8
@@ -72,8 +70,6 @@ class MASNDPAnnealer(Annealer):
     def suits(self, move: str) -> bool:
         if move == "planner":
             return self._suits_planner
-        if move == "packing":
-            return self._can_pack and len(self.problem.routing.source) <= _PACKED_DEMANDS
         if move == "rebalancing":
             return not self.problem.options.single_objective
         return True
@@ -91,14 +87,6 @@ class MASNDPAnnealer(Annealer):
         """The effort of rerouting each demand once."""
         routing = self.problem.routing
         return len(routing.source) * (PER_REROUTE + PER_WEIGHED_LINK * len(routing.length))
-
-    @property
-    def _can_pack(self) -> bool:
-        """A user's terms have to see each design on the way, and capacity that is sold by the unit has no steps."""
-        problem = self.problem
-        if problem.is_customised or problem.has_large_genome or problem.tariffs.linear.any():
-            return False
-        return self._links_a_node < _PACKED_LINKS_A_NODE and bool(problem.routing.volume.any())
 
     def cooling_efforts(self) -> tuple[float, float]:
         return _SHORTEST * self._sweep, np.clip(len(self.problem.routing.source), *_LONGEST_RANGE) * self._sweep
@@ -126,11 +114,6 @@ class MASNDPAnnealer(Annealer):
         for_refits, for_steps, smoothing, load_price = (np.exp(rng.uniform(*np.log(ends))) for ends in ranges)
         return Tuning(reserve, for_refits if refits else 0.0, for_steps, smoothing, load_price)
 
-    def warm_up(self, x: np.ndarray) -> None:
-        """Packing, which follows only some walks, prices capacities with a kernel of its own."""
-        super().warm_up(x)
-        self.problem.steps_for(np.zeros((1, len(self.problem.links))))
-
     def bind_kernel(self) -> Kernel:
         problem, loads = self.problem, self.problem.make_link_loads()
         scratch = make_scratch(problem.routing, loads)
@@ -140,10 +123,7 @@ class MASNDPAnnealer(Annealer):
             if len(walk.goal.biased_prices) and walk.heat > _BIASED_ABOVE:
                 tariffs = tariffs._replace(stairs=np.column_stack([tariffs.stairs[:, 0], walk.goal.biased_prices]))
                 finds = finds._replace(known=np.zeros((1, finds.F.shape[1])))  # nothing is found at false prices
-            evals = masndp_search.anneal(problem.routing, tariffs, loads, scratch, walk, finds)
-            if "packing" in self.moves and walk.heat <= _BIASED_ABOVE:
-                evals += pack_for_a_record(problem, walk._replace(max_evals=walk.max_evals - evals), loads, finds)
-            return evals
+            return masndp_search.anneal(problem.routing, tariffs, loads, scratch, walk, finds)
 
         return run
 
@@ -172,9 +152,12 @@ class MASNDPAnnealer(Annealer):
     def _suits_planner(self) -> bool:
         """Its inequalities hold for dedicated backups on undirected links, and it prices only the levels."""
         problem = self.problem
+        if problem.is_customised or problem.has_large_genome:  # a user's terms have to see each design on the way
+            return False
         fits_model = problem.options.backup == "dedicated" and not problem.is_bidirected
-        fits_tariffs = self._can_pack and not problem.tariffs.routing_cost.any()
-        return fits_model and fits_tariffs and self._size <= _PLANNED_SIZE
+        fits_tariffs = not problem.tariffs.linear.any() and not problem.tariffs.routing_cost.any()
+        fits_size = self._links_a_node < _PLANNED_LINKS_A_NODE and self._size <= _PLANNED_SIZE
+        return fits_model and fits_tariffs and fits_size and bool(problem.routing.volume.any())
 
     def make_planners(self) -> list[Planner]:
         return [CapacityPlanner(self.problem, self._sweep)] if "planner" in self.moves else []

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from pymoo_resnet.kernels.arrays import integers
-from pymoo_resnet.kernels.routes.link_loads import ROUNDING, LinkLoads, lane_loads
+from pymoo_resnet.kernels.routes.link_loads import ROUNDING, lane_loads
 from pymoo_resnet.kernels.routes.masndp import Tariffs
 from pymoo_resnet.kernels.routes.masndp_search import COLD, anneal, make_goal
 from pymoo_resnet.kernels.routes.rerouting import make_scratch
@@ -23,12 +23,10 @@ _LEAST_PRICE, _CLOSED_PRICE = 0.02, 100.0  # the mean is 1
 _FOR_ANY_LOAD = 0.2  # the share of its price that a link charges within its capacity, which keeps routes short
 _TEMPERATURE = 0.03  # as the price of this share of a mean demand
 _NFAIL_PENALTY = 0.3  # for each path over the cap
-_PATIENCE = 70  # rounds, within a search
 _DRIFT = 1e-9  # relative: what running sums of loads and costs may be off by
-# These three are overloads, in mean demands.
+# These two are overloads, in mean demands.
 _A_PATH_TOO_MANY = 0.2  # what one path over the cap on NFail counts as
 _NEARLY = 0.15  # while the least overload is this, the patience is halved
-_MOST_SHED = 2.0  # a search tries no capacities that its design overloads by more
 
 
 def _overload_tariffs(capacity: np.ndarray, volume: float) -> Tariffs:
@@ -90,42 +88,3 @@ def pack(
     while not packing.is_over and evals < walk.max_evals and not walk.stop[0]:
         evals += packing.advance(walk._replace(max_evals=walk.max_evals - evals))
     return packing.x if packing.fits else None, evals
-
-
-def _nearest_capacities(problem: MASNDP, loads: LinkLoads, record: float) -> np.ndarray | None:
-    """Capacities that cost less than `record` and than the design in `loads`, if that overloads them only a little.
-
-    Links go down a step, beginning with those that save most for what they have to shed. A design that passes a top
-    level has only to fit, if there is no record yet.
-    """
-    lanes, unit = lane_loads(loads, len(problem.links)), problem.routing.volume.mean()
-    load = lanes.max(axis=0)
-    capacity, price, floor, floor_price = problem.steps_for(load[None])[0].T * (load > _DRIFT * unit)
-    if record == math.inf and (load > problem.most_capacity * ROUNDING).any():
-        return capacity
-    cost = price.sum() + lanes.sum(axis=0) @ problem.tariffs.routing_cost
-    saving, shed = price - floor_price, load - floor
-    links = np.flatnonzero(saving > 0)
-    links = links[(shed[links] / saving[links]).argsort(kind="stable")]
-    to_save = cost - min(record, cost) * (1 - _DRIFT)
-    count = int(np.searchsorted(saving[links].cumsum(), to_save)) + 1
-    if count > len(links) or shed[links[:count]].sum() > _MOST_SHED * unit:
-        return None
-    capacity[links[:count]] = floor[links[:count]]
-    return capacity
-
-
-def pack_for_a_record(problem: MASNDP, walk: Walk, loads: LinkLoads, finds: Finds) -> int:
-    """After a stretch of `walk`, which left its design in `loads`, try for a cheaper one than any that is known.
-
-    If that works, it is a find, and the walk goes on from there. Return the evaluations.
-    """
-    cost, nfail, _ = np.vstack([finds.known, finds.F[: finds.size[0]]]).T
-    record = cost[nfail <= walk.goal.nfail_cap].min(initial=math.inf)
-    if (capacity := _nearest_capacities(problem, loads, record)) is None:
-        return 0
-    x, evals = pack(problem, walk, capacity, _PATIENCE, walk.goal.nfail_cap)
-    if x is not None:
-        row = min(finds.size[0], len(finds.X) - 1)
-        finds.X[row], finds.size[0], walk.x[:] = x, row + 1, x
-    return evals

@@ -62,7 +62,8 @@ class RegionPlanner(CheapestTopologyPlanner):
         elif inside.all():
             was_in_vain = self._n_nearest > _NEAREST and topology is self.cheapest
             self._is_settled = was_in_vain or self._n_nearest >= candidates.graph.degree.max()
-            self._take_as_near(self._n_nearest * _GROWTH)
+            if not self._is_settled:
+                self._take_as_near(self._n_nearest * _GROWTH)
         elif effort < allowance / _GROWTH:
             self._size *= _GROWTH
         return topology, solves, effort
