@@ -9,6 +9,7 @@ from typing import Any
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network.components import Demand, Link, LinkType, Node, as_tuple
 from pymoo_resnet.network.graph_values import listed_records, named_numbers
+from pymoo_resnet.network.inventory import report_unused, settle_inventory
 from pymoo_resnet.network.limits import check_count
 from pymoo_resnet.network.lookup import lookup, resolve
 from pymoo_resnet.network.model import Network
@@ -32,7 +33,8 @@ def located(where: str) -> Iterator[None]:
 class NetworkBuilder:
     """Records as a source lists them, each with its place there. `build` makes them a network.
 
-    A node record has an `id` that links refer to, a `name`, or both.
+    A node record has an `id` that links refer to, a `name`, or both. A link record may have an `id` of its own, and a
+    `drawn_length`, in km on the globe and else in the unit of the coordinates, which then is its length.
     """
 
     def __init__(self, origin: str, notes: Iterable[str] = ()) -> None:
@@ -47,20 +49,30 @@ class NetworkBuilder:
         self.crs: Any = None
         self.may_mix_units = False  # its lengths need not be in km just because it is geographic
         self.km_in_length_unit: float | None = None  # if a title names the unit of the links' lengths
-        self.measured_lengths: dict[int, float] = {}  # by a link record's position, in the unit of the coordinates
         self.directed = False
         self.is_multigraph = False  # it says so, and then a link listed in both directions is two circuits
         self.demands_use_names = False  # for a format whose ids mean nothing outside its links
         self.records: dict[str, list[tuple[str, Values]]] = defaultdict(list)
         self._oddities: dict[str, dict[str, None]] = defaultdict(dict)
+        self._doubts: dict[str, dict[str, None]] = defaultdict(dict)
 
     def report(self, rule: str, *cases: object) -> None:
         """Note that `rule` was applied. Each rule gets one note, which lists its cases."""
         for case in cases:
             self._oddities[rule][str(case)] = None
 
+    def warn(self, doubt: str, *cases: object) -> None:
+        """As `report`, for a sign that the network may not be what its owner means."""
+        for case in cases:
+            self._doubts[doubt][str(case)] = None
+
+    def all_warnings(self) -> list[str]:
+        return [f"{doubt}: {listing(cases)}" for doubt, cases in self._doubts.items()]
+
     def all_notes(self) -> list[str]:
-        return self.notes + [f"{rule}: {listing(cases)}" for rule, cases in self._oddities.items()]
+        return (
+            self.all_warnings() + self.notes + [f"{rule}: {listing(cases)}" for rule, cases in self._oddities.items()]
+        )
 
     def add(self, kind: str, where: str, given: Any) -> None:
         """List a node, link, demand or link type, by its attributes under any of their usual names."""
@@ -68,7 +80,7 @@ class NetworkBuilder:
             raise InputError(f"{where}: a {kind} must be a set of named values, not {given!r:.60}")
         keys = match_fields(kind, tuple(given))
         if len(keys) < len(given):
-            self.report(f"these {kind} attributes are not used", *(k for k in given if k not in keys.values()))
+            report_unused(self, kind, [key for key in given if key not in keys.values()])
         if "length" in keys:
             self.km_in_length_unit = km_in_unit(keys["length"])
         self.add_fields(kind, where, {field: given[key] for field, key in keys.items()})
@@ -96,14 +108,15 @@ class NetworkBuilder:
 
     def build(self, coordinates: str | None = None, parallel_links: str = "independent") -> Network:
         """The network. `coordinates` overrides what the source says or implies."""
+        settle_inventory(self)
         with located(self.origin):
             by_crs = None if is_absent(self.crs) else kind_of_crs(self.crs)
         nodes, ids, implied = self._nodes(prefers_x_y=by_crs == "planar")
         coordinates = coordinates or self.coordinates or by_crs or implied or self._inferred_coordinates(nodes)
         names = lookup((node.name, node.name) for node in nodes)
-        links = self._links([ids, names], nodes if coordinates == "geographic" else [])
+        links, circuit_ids = self._links([ids, names], nodes if coordinates == "geographic" else [])
         with located(self.origin):
-            links = join_parallel(links, self, as_circuits=parallel_links == "independent")
+            links = join_parallel(links, self, as_circuits=parallel_links == "independent", ids=circuit_ids)
         lookups = [names, ids] if self.demands_use_names else [ids, names]
         demands, group_reliability = self.demands(lookups), self._group_reliability(links)
         link_types = []
@@ -124,6 +137,7 @@ class NetworkBuilder:
                 metric=self.metric,
                 terminals=[resolve(key, lookups) for key in as_tuple(terminals, "terminals")],
                 notes=self.all_notes(),
+                warnings=self.all_warnings(),
             )
 
     def _parsed(self, kind: str, *needed: str) -> Iterator[tuple[str, Values]]:
@@ -170,24 +184,30 @@ class NetworkBuilder:
             self.report("nodes that repeat a label stay distinct, and are numbered", name)
             yield name
 
-    def _links(self, lookups: Sequence[Mapping[Hashable, Any]], on_globe: Sequence[Node]) -> list[Link]:
+    def _links(
+        self, lookups: Sequence[Mapping[Hashable, Any]], on_globe: Sequence[Node]
+    ) -> tuple[list[Link], list[Any]]:
+        """A link for each record, and its own id or None."""
         if self.directed:
             self.notes.append("the graph is directed, and its links are read as undirected")
-        links = {}
+        links, drawn_lengths, ids = {}, {}, []
         for position, (where, values) in enumerate(self._parsed("link", "source", "target")):
             with located(where):
                 source, target = (resolve(values.pop(end), lookups) for end in ("source", "target"))
                 if source == target:
                     self.report("self-loops add no connectivity, and are dropped at", source)
                 else:
+                    ids.append(values.pop("id", None))
+                    if "drawn_length" in values:
+                        drawn_lengths[position] = values.pop("drawn_length")
                     links[position] = Link(source, target, **values)
         factor = self._km_in_length_unit(list(links.values()), on_globe)
         for position, link in links.items():
-            if position in self.measured_lengths:
-                links[position] = dataclasses.replace(link, length=self.measured_lengths[position])
+            if position in drawn_lengths:
+                links[position] = dataclasses.replace(link, length=drawn_lengths[position])
             elif factor != 1 and link.length:
                 links[position] = dataclasses.replace(link, length=link.length * factor)
-        return list(links.values())
+        return list(links.values()), ids
 
     def _km_in_length_unit(self, links: Sequence[Link], on_globe: Sequence[Node]) -> float:
         """Great circles are in km, so the links' own lengths must be too."""

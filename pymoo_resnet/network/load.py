@@ -11,6 +11,7 @@ import networkx as nx
 
 from pymoo_resnet.errors import InputError, one_of
 from pymoo_resnet.network.builder import NetworkBuilder
+from pymoo_resnet.network.doubts import with_doubts
 from pymoo_resnet.network.graphs import networkx_builder
 from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.named import named_network
@@ -112,4 +113,4 @@ def load_network(
         if demands is not None:
             network = with_demands(network, Path(demands), request)
     request.require_all_found()
-    return network
+    return network if network is source else with_doubts(network)

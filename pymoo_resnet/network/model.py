@@ -1,9 +1,10 @@
 """The network that every problem starts from."""
 
+import copy
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
@@ -23,8 +24,9 @@ class Network:
     """Nodes, links and traffic. It is immutable: `replace` gives a changed copy.
 
     `load_network` makes one from a file, a name or a networkx graph. `notes` say which rules were applied
-    to read it, and take no part in comparisons. `group_reliability` gives the chance that each risk group works. If
-    there are `terminals`, resilience is about those nodes alone. `metric` names a rule of TSPLIB for distances.
+    to read it, and take no part in comparisons. The first of them are its `warnings`: signs that it may not be what its
+    owner means. `group_reliability` gives the chance that each risk group works. If there are `terminals`, resilience
+    is about those nodes alone. `metric` names a rule of TSPLIB for distances.
 
     Examples
     --------
@@ -45,11 +47,12 @@ class Network:
     group_reliability: Mapping[Hashable, float] = field(default_factory=dict, hash=False)
     terminals: Sequence[Hashable] = ()
     metric: str | None = None
+    warnings: Sequence[str] = field(default=(), compare=False)
 
     __setstate__ = restore_fields
 
     def __post_init__(self) -> None:
-        kinds = {"nodes": Node, "links": Link, "demands": Demand, "link_types": LinkType, "notes": str}
+        kinds = {"nodes": Node, "links": Link, "demands": Demand, "link_types": LinkType, "notes": str, "warnings": str}
         for group, kind in kinds.items():
             object.__setattr__(self, group, tuple(getattr(self, group)))
             for part in getattr(self, group):
@@ -108,6 +111,13 @@ class Network:
     def replace(self, **changes: Any) -> "Network":
         """A copy with the given fields changed."""
         return dataclasses.replace(self, **changes)
+
+    def with_notes(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "Network":
+        """A copy with more notes and warnings. None is listed twice, and the warnings stay first among the notes."""
+        doubts = tuple(dict.fromkeys((*self.warnings, *warnings)))
+        twin = copy.copy(self)  # which spares a large network its checks
+        vars(twin).update(warnings=doubts, notes=tuple(dict.fromkeys((*doubts, *self.notes, *notes))))
+        return twin
 
     def distance(self, source: Hashable, target: Hashable) -> float:
         """The straight distance between two nodes, or the great circle in km if they are geographic."""

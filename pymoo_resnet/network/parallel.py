@@ -19,7 +19,9 @@ class Source(Protocol):
     def report(self, rule: str, *cases: object) -> None: ...
 
 
-def join_parallel(records: Sequence[Link], source: Source, *, as_circuits: bool) -> list[Link]:
+def join_parallel(
+    records: Sequence[Link], source: Source, *, as_circuits: bool, ids: Sequence[Hashable] = ()
+) -> list[Link]:
     """Parallel records become a link's circuits, or else are merged as if they were one."""
     ignores_direction = as_circuits and source.is_multigraph and not source.directed
     arcs: dict[tuple[Hashable, Hashable], list[Link]] = defaultdict(list)

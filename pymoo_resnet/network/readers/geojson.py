@@ -148,7 +148,7 @@ def read_geojson(data: Mapping[str, Any], origin: str, notes: Sequence[str]) -> 
             source, target = (sites.at(end, length, where) for end in (line[0], line[-1]))
             builder.add("link", where, kept | {"source": source, "target": target})
             if not has_length:
-                builder.measured_lengths[len(builder.records["link"]) - 1] = length
+                builder.records["link"][-1][1]["drawn_length"] = length
         if len(lines) > 1:
             builder.report("lines in separate parts give a link for each", where.rpartition(", ")[2])
     builder.notes.append(
