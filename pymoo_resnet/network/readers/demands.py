@@ -7,6 +7,7 @@ from pymoo_resnet.network.builder import NetworkBuilder
 from pymoo_resnet.network.lookup import lookup
 from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.readers import formats, spreadsheet, workbook
+from pymoo_resnet.network.readers.folder import read_folder
 from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.readers.sheet import Sheet
 
@@ -21,7 +22,7 @@ def _sheet_of_demands(path: Path, data: bytes) -> Sheet:
 
 def _records(path: Path, request: Request, names: set[str]) -> NetworkBuilder:
     if path.is_dir():
-        return spreadsheet.read_folder(path, request)
+        return read_folder(path, request)
     if isinstance(text := formats.open_file(path, request), bytes):
         sheet = _sheet_of_demands(path, text)
     elif (known := formats.format_of(text)) and known.signature:  # another network, for its demands alone

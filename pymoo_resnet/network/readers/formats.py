@@ -9,6 +9,7 @@ from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.builder import NetworkBuilder
 from pymoo_resnet.network.graphs import node_link_builder
 from pymoo_resnet.network.readers import edge_list, geojson, gnpy, ofds, spreadsheet, workbook
+from pymoo_resnet.network.readers.folder import read_folder
 from pymoo_resnet.network.readers.gexf import read_gexf
 from pymoo_resnet.network.readers.gml import read_gml
 from pymoo_resnet.network.readers.graphml import read_graphml
@@ -92,7 +93,7 @@ def open_file(path: Path, request: Request) -> Text | bytes:
 
 def read_path(path: Path, request: Request) -> NetworkBuilder:
     if path.is_dir():
-        return spreadsheet.read_folder(path, request)
+        return read_folder(path, request)
     if isinstance(text := open_file(path, request), bytes):
         return workbook.read_workbook(path, text, request)
     if known := format_of(text):

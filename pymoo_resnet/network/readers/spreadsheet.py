@@ -2,10 +2,9 @@
 
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.builder import NetworkBuilder, located
 from pymoo_resnet.network.names import INTEGER, name_from_cell
 from pymoo_resnet.network.readers.layout import no_header, rank_header
@@ -13,7 +12,7 @@ from pymoo_resnet.network.readers.matrix import find_matrix, read_matrix
 from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.readers.sheet import Exact, Row, Sheet, first_row, split_text
 from pymoo_resnet.network.readers.table import Table, read_table
-from pymoo_resnet.network.readers.text import Text, read_text
+from pymoo_resnet.network.readers.text import Text
 from pymoo_resnet.network.text_values import NAME_FIELDS, parse_value, split_list
 from pymoo_resnet.network.vocabulary import km_in_unit, simplified
 
@@ -26,12 +25,6 @@ _TITLES = {
     "link type": ("linktypes", "linktype"),
     "risk group": ("riskgroups", "srlgs", "srlg"),
     "network": ("network",),
-}
-# A file of such a name is read only if none has a name from the list above.
-_OTHER_TITLES = {
-    "link": ("distances", "distancematrix"),
-    "demand": ("services", "trafficmatrix", "demandmatrix"),
-    "risk group": ("groups",),
 }
 _SETTINGS = {"network_name": "name"} | {name: name for name in ("coordinates", "packet_bits", "terminals", "metric")}
 
@@ -146,25 +139,3 @@ def read_sheets(sheets: Mapping[str, Sheet], request: Request) -> list[Table]:
         if kind == "node":
             sites = {row[field] for _, row in tables[-1].rows for field in ("id", "name") if field in row}
     return tables
-
-
-def read_folder(folder: Path, request: Request) -> NetworkBuilder:
-    try:
-        files = sorted(path for path in folder.iterdir() if path.suffix.lower() in (*TABLE_SUFFIXES, ".txt"))
-    except OSError as error:
-        raise InputError(f"cannot read {folder}: {error.strerror}") from None
-    sheets, unread = {}, files
-    for kind in _TITLES:
-        usual = [path for path in files if kind_called(path.stem) == kind]
-        others = [path for path in files if simplified(path.stem) in _OTHER_TITLES.get(kind, ())]
-        chosen = usual or [path for path in others if text_sheet(read_text(path, request.encoding), [kind], request)]
-        if len(chosen) > 1:
-            raise InputError(f"{folder}: {listing(path.name for path in chosen)} all list {kind}s. Keep one")
-        unread = [path for path in unread if path not in chosen]
-        if chosen:
-            sheets[kind] = require_sheet(read_text(chosen[0], request.encoding), [kind], request)
-    if not sheets:
-        raise InputError(f"{folder}: the folder has no nodes.csv, links.csv or demands.csv")
-    builder = tables_builder(str(folder), read_sheets(sheets, request))
-    builder.report("these files are not read", *(path.name for path in unread))
-    return builder
