@@ -47,6 +47,8 @@ class NetworkBuilder:
         self.terminals: Any = None
         self.metric: Any = None
         self.crs: Any = None
+        self.rate_unit: Any = None  # that of the rates which name none
+        self.length_unit: Any = None  # that of the lengths and planar positions which name none
         self.may_mix_units = False  # its lengths need not be in km just because it is geographic
         self.km_in_length_unit: float | None = None  # if a title names the unit of the links' lengths
         self.directed = False
@@ -94,6 +96,7 @@ class NetworkBuilder:
         """Take what belongs to the whole graph. A format without lists may hold them as JSON text."""
         self.name = "" if given.get("name") is None else str(given["name"])
         self.coordinates, self.packet_bits = given.get("coordinates"), given.get("packet_bits")
+        self.rate_unit, self.length_unit = given.get("rate_unit"), given.get("length_unit")
         for kind, key in (("demand", "demands"), ("link type", "link_types")):
             with located(where):
                 records = listed_records(given.get(key), key)
@@ -135,6 +138,8 @@ class NetworkBuilder:
                 packet_bits=parse_value("packet_bits", self.packet_bits),
                 group_reliability=group_reliability,
                 metric=self.metric,
+                rate_unit=self.rate_unit,
+                length_unit=self.length_unit,
                 terminals=[resolve(key, lookups) for key in as_tuple(terminals, "terminals")],
                 notes=self.all_notes(),
                 warnings=self.all_warnings(),

@@ -16,6 +16,7 @@ from pymoo_resnet.errors import InputError, listing, one_of, positive, probabili
 from pymoo_resnet.markup import html_table
 from pymoo_resnet.network.components import Circuit, Demand, Link, LinkType, Node, as_tuple
 from pymoo_resnet.network.distances import METRICS, great_circle
+from pymoo_resnet.network.units import known_rate_unit
 from pymoo_resnet.released import restore_fields
 
 
@@ -27,6 +28,10 @@ class Network:
     to read it, and take no part in comparisons. The first of them are its `warnings`: signs that it may not be what its
     owner means. `group_reliability` gives the chance that each risk group works. If there are `terminals`, resilience
     is about those nodes alone. `metric` names a rule of TSPLIB for distances.
+
+    `rate_unit`, such as "Gbit/s", is the unit of the links' capacities and tariffs and of the demands' volumes, if it
+    is known. `length_unit` is "km" if a planar network's lengths and positions are known to be in km. On the globe they
+    always are, so it stays None there: ask `has_km`.
 
     Examples
     --------
@@ -48,8 +53,15 @@ class Network:
     terminals: Sequence[Hashable] = ()
     metric: str | None = None
     warnings: Sequence[str] = field(default=(), compare=False)
+    rate_unit: str | None = None
+    length_unit: str | None = None
 
     __setstate__ = restore_fields
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A stored study knows its network by this state, so the fields that releases lack count only where set."""
+        unset = [key for key in ("warnings", "rate_unit", "length_unit") if not getattr(self, key)]
+        return {key: value for key, value in vars(self).items() if key not in unset}
 
     def __post_init__(self) -> None:
         kinds = {"nodes": Node, "links": Link, "demands": Demand, "link_types": LinkType, "notes": str, "warnings": str}
@@ -60,6 +72,11 @@ class Network:
                     raise InputError(f"{group} must be {kind.__name__} objects, not {part!r}")
         one_of(self.coordinates, "coordinates", ("planar", "geographic"))
         one_of(self.metric, "the distance rule", [None, *METRICS])
+        one_of(self.length_unit, "length_unit", [None, "km"])
+        if self.coordinates == "geographic":
+            object.__setattr__(self, "length_unit", None)
+        if self.rate_unit is not None:
+            object.__setattr__(self, "rate_unit", known_rate_unit(self.rate_unit).symbol)
         if self.packet_bits is not None:
             object.__setattr__(self, "packet_bits", positive(self.packet_bits, "packet_bits"))
         if not isinstance(self.group_reliability, Mapping):
@@ -107,6 +124,11 @@ class Network:
     @cached_property
     def has_circuits_or_groups(self) -> bool:
         return any(link.circuits or link.risk_groups for link in self.links)
+
+    @property
+    def has_km(self) -> bool:
+        """Whether lengths are known to be in km."""
+        return self.coordinates == "geographic" or self.length_unit == "km"
 
     def replace(self, **changes: Any) -> "Network":
         """A copy with the given fields changed."""
@@ -171,6 +193,8 @@ class Network:
             "group_reliability": dict(self.group_reliability),
             "terminals": list(self.terminals),
             "distance_rule": self.metric,
+            "rate_unit": self.rate_unit,
+            "length_unit": self.length_unit,
         }
         return {key: value for key, value in given.items() if value}
 
