@@ -1,9 +1,17 @@
 """What people call each field, in table headers and graph attributes."""
 
+import itertools
 import re
-import unicodedata
 from collections.abc import Hashable
 from functools import lru_cache
+
+from pymoo_resnet.network.units import split_title
+
+
+def _joined(*parts: str) -> str:
+    """Each way to take one word from each part, as one word."""
+    return " ".join(map("".join, itertools.product(*(part.split() for part in parts))))
+
 
 _ENDS = {
     "source": "source from src origin start sourcenode fromnode sourceid fromid fromsite "
@@ -62,15 +70,12 @@ _SYNONYMS = {
 }
 FIELDS = {kind: tuple(fields) for kind, fields in _SYNONYMS.items()}
 _KM_IN = {"m": 1e-3, "metres": 1e-3, "meters": 1e-3, "mi": 1.609344, "miles": 1.609344, "km": 1.0}
-_UNIT = re.compile(r"[(\[].*|[ _](km|m|mi|miles|metres|meters|[kmg]?bps|[kmg]?bit/s|eur|usd|deg|pct)$")
+_FLATTENED = re.compile(r"^\w+/\d+/")  # as in spans/0/start, a column of JSON that was made a table
 
 
 def simplified(key: Hashable) -> str:
     """A title without its case, spacing and unit."""
-    text = unicodedata.normalize("NFKC", str(key)[:80]).casefold()
-    if re.search(r"(cost|price).*(/|per)[ _]?km", text):  # here the unit changes the meaning
-        return "costperkm"
-    return re.sub(r"[\W_]", "", _UNIT.sub("", text))
+    return re.sub(r"[\W_]", "", _FLATTENED.sub("", split_title(key)[0]).casefold())
 
 
 @lru_cache(maxsize=256)
