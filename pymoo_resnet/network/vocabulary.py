@@ -73,9 +73,13 @@ _KM_IN = {"m": 1e-3, "metres": 1e-3, "meters": 1e-3, "mi": 1.609344, "miles": 1.
 _FLATTENED = re.compile(r"^\w+/\d+/")  # as in spans/0/start, a column of JSON that was made a table
 
 
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold())
+
+
 def simplified(key: Hashable) -> str:
     """A title without its case, spacing and unit."""
-    return re.sub(r"[\W_]", "", _FLATTENED.sub("", split_title(key)[0]).casefold())
+    return _letters(_FLATTENED.sub("", split_title(key)[0]))
 
 
 @lru_cache(maxsize=256)
@@ -87,7 +91,8 @@ def match_fields(kind: str, keys: tuple[Hashable, ...]) -> dict[str, Hashable]:
     >>> match_fields("link", ("From", "To", "Distance (km)", "Owner"))
     {'source': 'From', 'target': 'To', 'length': 'Distance (km)'}
     """
-    spelt = {simplified(key): key for key in reversed(keys)}
+    spelt = {_letters(str(key)[:80]): key for key in reversed(keys)}  # the bits of packet_bits are no unit
+    spelt |= {simplified(key): key for key in reversed(keys)}
     found: dict[str, Hashable] = {}
     for field, synonyms in _SYNONYMS[kind].items():
         if known := [spelt[word] for word in synonyms.split() if word in spelt]:
