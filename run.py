@@ -35,7 +35,7 @@ def main(arguments: list[str]) -> int:
         install("[test]")
         compiled = subprocess.call([PYTHON, "-m", "tests.compile_kernels"], cwd=ROOT)
         return compiled or subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
-    install("")
+    install("[gis]")
     command = [PYTHON, "-m", "pymoo_resnet", *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that Ctrl-C reaches the search alone

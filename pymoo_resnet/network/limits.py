@@ -4,7 +4,7 @@ from pymoo_resnet.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_JSON_BYTES = 256 * 2**20  # a result holds the routes of every design
-MAX_UNPACKED_BYTES = 256 * 2**20  # of a workbook
+MAX_UNPACKED_BYTES = 256 * 2**20  # of a workbook, an archive of maps, or the maps of a folder
 MAX_NESTING = 64
 MAX_COUNT = {
     "node": 20_000,
@@ -12,6 +12,7 @@ MAX_COUNT = {
     "demand": 1_000_000,
     "link type": 10_000,
     "cell": 8_000_000,  # of a workbook, with the empty ones up to each sheet's last
+    "feature": 1_000_000,  # of a map, in all its layers
     "element": 8_000_000,  # of XML or GML, where a few bytes each could fill the memory
 }
 

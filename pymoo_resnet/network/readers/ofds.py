@@ -5,7 +5,8 @@ from typing import Any
 
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.builder import NetworkBuilder
-from pymoo_resnet.network.readers.geojson import as_line, as_point, length_along
+from pymoo_resnet.network.geometry.surfaces import Globe
+from pymoo_resnet.network.readers.geojson import as_line, as_point
 from pymoo_resnet.network.readers.records import as_key, as_list, as_record
 
 _OUT_OF_USE = ("decommissioned", "inactive")
@@ -37,7 +38,7 @@ def _add_spans(builder: NetworkBuilder, network: Mapping[str, Any], place: str, 
         source, target = (f"{prefix}{as_key(span[key], f'{where}: {key}')}" for key in ("start", "end"))
         length, route = span.get("fibreLength"), as_record(span.get("route"), f"{where}: route")
         if length is None and route:
-            length = length_along(as_line(route.get("coordinates"), where))
+            length = Globe().length(as_line(route.get("coordinates"), where))
         values = {"source": source, "target": target, "length (km)": length, "capacity": span.get("capacity")}
         builder.add("link", where, values | {"existing": has_plans and span.get("status") not in _NOT_BUILT})
         builder.directed |= span.get("directed") is True

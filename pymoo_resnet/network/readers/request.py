@@ -1,10 +1,11 @@
 """What the user has said about how to read a file."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.vocabulary import FIELDS, simplified
 
 
@@ -14,6 +15,10 @@ class Request:
     decimal: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # from "field" or "kind.field" to a header
     found: set[str] = field(default_factory=set)  # the keys of `columns` that some table had
+    sites: Network | None = None  # whose nodes the file's links join
+    site_ids: Mapping[Hashable, Hashable] = field(default_factory=dict)  # by name, from the file of those sites
+    tolerance: float | None = None  # in metres
+    coordinates: str | None = None
 
     def __post_init__(self) -> None:
         given: Any = self.columns

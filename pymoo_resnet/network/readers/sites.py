@@ -1,0 +1,86 @@
+"""Joining the links of one source to the sites of another."""
+
+import dataclasses
+from collections.abc import Hashable
+from typing import Any
+
+from pymoo_resnet.errors import InputError
+from pymoo_resnet.network.builder import NetworkBuilder, located
+from pymoo_resnet.network.distances import Point
+from pymoo_resnet.network.geometry.placing import fit_degrees
+from pymoo_resnet.network.geometry.sites import Site, Sites
+from pymoo_resnet.network.geometry.surfaces import Globe, Plane
+from pymoo_resnet.network.readers.request import Request
+from pymoo_resnet.network.text_values import is_absent, parse_value
+
+
+def with_sites_of(builder: NetworkBuilder, request: Request) -> Request:
+    """The request with the builder's nodes as its sites. A network keeps no ids, so these go beside it."""
+    sites = builder.build(request.coordinates)
+    ids = {node.name: values.get("id") for node, (_, values) in zip(sites.nodes, builder.records["node"], strict=False)}
+    return dataclasses.replace(request, sites=sites, site_ids=ids)
+
+
+def _places(builder: NetworkBuilder, coordinates: str) -> list[Point | None]:
+    """Of the builder's nodes, if they can be compared with those of the sites."""
+    alone = NetworkBuilder(builder.origin)
+    alone.crs, alone.coordinates = builder.crs, builder.coordinates
+    for position, (where, values) in enumerate(builder.records["node"]):
+        axes = {key: values[key] for key in ("pos", "x", "y", "longitude", "latitude") if key in values}
+        alone.add_fields("node", where, {"name": position, **axes})
+    if not any(len(values) > 1 for _, values in alone.records["node"]):
+        return [None] * len(alone.records["node"])
+    network = alone.build()
+    places = [node.pos for node in network.nodes]
+    could_be_degrees = coordinates == "geographic" and fit_degrees([place for place in places if place])
+    return places if network.coordinates == coordinates or could_be_degrees else [None] * len(places)
+
+
+def _site_of(sites: Sites, name: Hashable, place: Point | None) -> int | None:
+    """A name comes before a label or an id."""
+    called = sites.called(name)
+    if named := [site for site in called if str(sites.listed[site].name) == str(name)]:
+        return sites.given(name, place) if place else named[0]
+    if len(set(called)) > 1 and place is None:
+        raise InputError(f"several sites are called {name!r}. Rename them, or refer to them by an id column")
+    return sites.given(name, place)
+
+
+def join_to_sites(builder: NetworkBuilder, request: Request) -> None:
+    """Put the request's sites in place of the builder's nodes, which find theirs by name, label, id or place."""
+    if (network := request.sites) is None:
+        return
+    sites = Sites(Globe() if network.coordinates == "geographic" else Plane(), request)
+    by_id: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
+    for (where, values), place in zip(builder.records["node"], _places(builder, network.coordinates), strict=True):
+        with located(where):
+            own_id, name = (parse_value(field, values.get(field)) for field in ("id", "name"))
+            site = _site_of(sites, own_id if name is None else name, place)
+            site = _site_of(sites, values["label"], None) if site is None and values.get("label") else site
+        by_id[str(own_id)] = by_name[str(name)] = name or own_id if site is None else sites.listed[site]
+        if site is None:
+            builder.report("these nodes are none of the sites, and are left out", own_id if name is None else name)
+
+    def site_name(given: Any) -> Any:
+        key = parse_value("source", given)
+        found = by_id.get(str(key), by_name.get(str(key), key))
+        if found is key and (site := _site_of(sites, key, None)) is not None:
+            found = sites.listed[site]
+        if isinstance(found, Site):
+            return found.name
+        if is_absent(given):  # a missing end has a rule of its own
+            return given
+        raise InputError(f"the node {found!r:.60} is not among the sites")
+
+    for where, values in (*builder.records["link"], *builder.records["demand"]):
+        with located(where):
+            values.update({end: site_name(values[end]) for end in ("source", "target") if values.get(end) is not None})
+            if isinstance(replicas := parse_value("replicas", values.get("replicas")), list):
+                values["replicas"] = list(map(site_name, replicas))
+    builder.records["node"] = []
+    for site in sites.listed:
+        builder.add("node", site.where, {**site.values, "name": site.name, "pos": site.place})
+    builder.may_mix_units |= builder.coordinates is None
+    builder.coordinates, builder.crs = network.coordinates, None
+    builder.metric = builder.metric or network.metric
