@@ -2,13 +2,19 @@
 
 import io
 import json
+import tempfile
+import zipfile
 from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
 
 import networkx as nx
 
 Sites = Mapping[str, tuple[float, float]]
 Links = Sequence[tuple[str, str, float]]
 Sheets = Mapping[str, Sequence[Sequence[object]]]
+Shapes = Sequence[tuple[str, Any, Mapping[str, object]]]  # each has a GeoJSON type, coordinates and values
 
 SITES = {"Ørby": (10.5, 55.25), "Nyhus": (11.25, 55.5), "Sølund": (11.5, 54.75), "Vik": (10.25, 54.5)}
 LINKS = [
@@ -65,13 +71,67 @@ def ods(sheets: Sheets) -> bytes:
     return file.getvalue()
 
 
-def geojson(sites: Sites = SITES, links: Links = LINKS) -> str:
-    def feature(kind: str, coordinates: object, **values: object) -> dict[str, object]:
-        return {"type": "Feature", "properties": values, "geometry": {"type": kind, "coordinates": coordinates}}
+def shapes(sites: Sites = SITES, links: Links = LINKS) -> Shapes:
+    points = [("Point", pos, {"name": name}) for name, pos in sites.items()]
+    return [*points, *(("LineString", [sites[a], sites[b]], {"length_km": km}) for a, b, km in links)]
 
-    points = [feature("Point", pos, name=name) for name, pos in sites.items()]
-    lines = [feature("LineString", [sites[a], sites[b]], length_km=km) for a, b, km in links]
-    return json.dumps({"type": "FeatureCollection", "features": points + lines})
+
+def feature_collection(drawn: Shapes, crs: str | None = None) -> str:
+    features = [
+        {"type": "Feature", "properties": values, "geometry": {"type": kind, "coordinates": coordinates}}
+        for kind, coordinates, values in drawn
+    ]
+    named = {"crs": {"type": "name", "properties": {"name": crs}}} if crs else {}
+    return json.dumps({"type": "FeatureCollection", **named, "features": features})
+
+
+def geojson(sites: Sites = SITES, links: Links = LINKS) -> str:
+    return feature_collection(shapes(sites, links))
+
+
+def kml(drawn: Shapes) -> str:
+    """Each placemark is in a folder of its own."""
+    folders = []
+    for kind, coordinates, values in drawn:
+        positions = " ".join(f"{x},{y},0" for x, y in ([coordinates] if kind == "Point" else coordinates))
+        data = (f"<Data name={quoteattr(k)}><value>{escape(str(v))}</value></Data>" for k, v in values.items())
+        shape = f"<{kind}><coordinates>{positions}</coordinates></{kind}>"
+        folders.append(f"<Folder><Placemark><ExtendedData>{''.join(data)}</ExtendedData>{shape}</Placemark></Folder>")
+    return "\n".join(['<kml xmlns="http://www.opengis.net/kml/2.2"><Document>', *folders, "</Document></kml>"])
+
+
+def zipped(files: Mapping[str, str | bytes]) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def gis_files(drawn: Shapes, suffix: str, crs: str = "EPSG:4326") -> dict[str, bytes]:
+    """A layer of points and one of lines: in one GeoPackage, or as two Shapefiles."""
+    import numpy as np
+    import pyogrio.raw
+    import shapely
+
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in dict.fromkeys(kind for kind, _, _ in drawn):
+            layer = [(coordinates, values) for own, coordinates, values in drawn if own == kind]
+            geometry = shapely.to_wkb([getattr(shapely, kind)(coordinates) for coordinates, _ in layer])
+            titles = list(layer[0][1])
+            columns = [np.array([values[title] for _, values in layer]) for title in titles]
+            path = Path(folder, ("map" if suffix == ".gpkg" else kind) + suffix)
+            pyogrio.raw.write(str(path), geometry, columns, titles, layer=kind, geometry_type=kind, crs=crs)
+        return {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
+
+
+def map_file(drawn: Shapes, suffix: str, crs: str = "EPSG:4326") -> bytes:
+    """A .zip holds Shapefiles. KML is always in degrees."""
+    if suffix == ".geojson":
+        return feature_collection(drawn, crs).encode()
+    if suffix in (".kml", ".kmz"):
+        return kml(drawn).encode() if suffix == ".kml" else zipped({"doc.kml": kml(drawn)})
+    return gis_files(drawn, suffix, crs)["map.gpkg"] if suffix == ".gpkg" else zipped(gis_files(drawn, ".shp", crs))
 
 
 def ofds(sites: Sites = SITES, links: Links = LINKS) -> str:

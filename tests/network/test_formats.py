@@ -162,7 +162,7 @@ def test_demands_from_a_file_of_their_own(tmp_path, noted):
         load_network("topozoo/Abilene", demands=tmp_path / "d.csv")
 
 
-@pytest.mark.parametrize("content", [b"\x1f\x8b\x08", "Dear Sir,\nthank you for the map.", "<kml/>", '{"a": 1}'])
+@pytest.mark.parametrize("content", [b"\x1f\x8b\x08", "Dear Sir,\nthank you for the map.", "<svg/>", '{"a": 1}'])
 def test_any_other_format_gets_the_list_of_ours(content, read):
     with pytest.raises(InputError, match=r"GraphML.*TSPLIB"):
         read("letter.dat", content)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pymoo_resnet.network.distances import Point
 from pymoo_resnet.network.geometry.features import Feature
-from pymoo_resnet.network.geometry.routes import Route
+from pymoo_resnet.network.geometry.routes import Route, routes_of
 from pymoo_resnet.network.geometry.surfaces import Plane, as_array
 
 _WIDEST_METRES = 2000  # a wider polygon is a region
@@ -26,7 +26,7 @@ def polygon_sites(features: Sequence[Feature], surface: Plane) -> dict[int, Poin
     import shapely  # slow to import
 
     points = shapely.STRtree(shapely.points(as_array([point for feature in features for point in feature.points])))
-    line_ends = [feature.lines[at][at] for feature in features if feature.lines for at in (0, -1)]
+    line_ends = [end for feature in features for route in routes_of(feature, surface) for end in route.ends]
     ends, sites = shapely.STRtree(shapely.points(as_array(line_ends))), {}
     for at in positions:
         area = _area(features[at])

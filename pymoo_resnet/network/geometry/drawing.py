@@ -104,7 +104,8 @@ class Drawing:
         from scipy.spatial import KDTree
 
         nodes, places = self._placed_leaders()
-        points, is_site, gaps = self.surface.in_space(places), nodes < self.n_sites, []
+        points, is_site = self.surface.in_space(places), nodes < self.n_sites
+        gaps: list[Gap] = []
         junctions = nodes[~is_site]
         for among, count in ((is_site, 1), (~is_site, _NEIGHBOURS + 1)):
             if among.any() and len(junctions):
@@ -173,7 +174,7 @@ class Drawing:
         if min(abs(stop.along - gap.along) for stop in beside) <= self._clearance(gap.width):
             return
         route_reach = self._route_reach[gap.other]
-        is_loose = all(self._is_loose[member] for member in self._members[node]) and len(self._members[node]) == 1
+        is_loose = self._is_loose[node] and len(self._members[node]) == 1
         loose_reach = min(self._reach[node], route_reach) if is_loose and node not in first_width else 0
         allowed = self._allowed(False, [self._reach[node], route_reach], loose_reach)
         if not self.pieces.connected(node, stops[0].node):

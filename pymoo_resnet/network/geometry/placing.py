@@ -11,9 +11,8 @@ from pymoo_resnet.network.builder import NetworkBuilder, located
 from pymoo_resnet.network.distances import Point
 from pymoo_resnet.network.geometry.features import Layer
 from pymoo_resnet.network.geometry.surfaces import Globe, Plane, as_array
-from pymoo_resnet.network.projection import to_degrees
+from pymoo_resnet.network.projection import is_on_globe, km_in_axis_unit, to_degrees
 from pymoo_resnet.network.readers.request import Request
-from pymoo_resnet.network.units import kind_of_crs
 
 _MOST_COORDINATE = 1e100  # squares of distances must stay finite
 
@@ -26,12 +25,10 @@ def _kind(layer: Layer) -> str:
     """One of "degrees", "projected" and "local"."""
     if layer.crs is None:
         return "degrees" if fit_degrees(layer.positions()) else "local"
-    import pyproj  # slow to import
-
     with located(layer.where):
-        if kind_of_crs(layer.crs) == "geographic" and not pyproj.CRS(layer.crs).is_projected:
-            return "degrees"
-    return "projected" if pyproj.CRS(layer.crs).is_projected else "local"
+        if not is_on_globe(layer.crs):
+            return "local"
+        return "degrees" if km_in_axis_unit(layer.crs) is None else "projected"
 
 
 def _in_degrees(crs: Any, points: list[Point]) -> list[Point]:

@@ -15,6 +15,8 @@ from pymoo_resnet.network.geometry.pieces import advice_on_pieces
 from pymoo_resnet.network.geometry.placing import place_layers
 from pymoo_resnet.network.geometry.sites import Site, Sites
 from pymoo_resnet.network.readers.request import Request
+from pymoo_resnet.network.text_values import NAME_FIELDS
+from pymoo_resnet.network.units import split_title
 from pymoo_resnet.network.vocabulary import match_fields
 
 _WORTH_A_NOTE_METRES = 0.01
@@ -34,13 +36,9 @@ def _apply_columns(feature: Feature, request: Request) -> None:
         values.pop(titles[column], None)
         values.pop(str(usual.get(field)), None)
     for field, (_, column) in placed.items():
-        title = titles[column]
-        # The title stays in brackets, since it may end in a unit.
-        keeps_unit = field in ("length", "capacity")
-        unit = "".join(c if c.isalnum() or c == "/" else " " for c in title).split()[1:][-1:] if keeps_unit else []
-        is_bracketed = title.rstrip().endswith((")", "]")) or unit in (["km"], ["m"], ["mi"], ["ft"], ["miles"])
+        unit = split_title(titles[column])[1] if field not in NAME_FIELDS else None
         name = "display_name" if field == "label" else field
-        values[f"{name} ({unit[0]})" if unit and is_bracketed else name] = feature.values[title]
+        values[f"{name} ({unit})" if unit else name] = feature.values[titles[column]]
     feature.values = values
 
 

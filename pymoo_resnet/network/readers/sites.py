@@ -26,7 +26,7 @@ def _places(builder: NetworkBuilder, coordinates: str) -> list[Point | None]:
     alone = NetworkBuilder(builder.origin)
     alone.crs, alone.coordinates = builder.crs, builder.coordinates
     for position, (where, values) in enumerate(builder.records["node"]):
-        axes = {key: values[key] for key in ("pos", "x", "y", "longitude", "latitude") if key in values}
+        axes: dict[str, Any] = {key: values[key] for key in ("pos", "x", "y", "longitude", "latitude") if key in values}
         alone.add_fields("node", where, {"name": position, **axes})
     if not any(len(values) > 1 for _, values in alone.records["node"]):
         return [None] * len(alone.records["node"])
@@ -79,8 +79,9 @@ def join_to_sites(builder: NetworkBuilder, request: Request) -> None:
             if isinstance(replicas := parse_value("replicas", values.get("replicas")), list):
                 values["replicas"] = list(map(site_name, replicas))
     builder.records["node"] = []
-    for site in sites.listed:
-        builder.add("node", site.where, {**site.values, "name": site.name, "pos": site.place})
+    for given in sites.listed:
+        builder.add("node", given.where, {**given.values, "name": given.name, "pos": given.place})
     builder.may_mix_units |= builder.coordinates is None
     builder.coordinates, builder.crs = network.coordinates, None
+    builder.length_unit = builder.length_unit or network.length_unit
     builder.metric = builder.metric or network.metric
