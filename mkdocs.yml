@@ -18,6 +18,7 @@ nav:
       - Operators and algorithms: algorithms.md
       - Memetic: memetic.md
       - Inputs: inputs.md
+      - Maps: maps.md
       - Analysis: analysis.md
       - Studies: studies.md
       - Tests, ranks and tables: statistics.md

@@ -42,7 +42,7 @@ def drawn_grid(n_lines: int) -> tuple[samples.Shapes, int]:
 
 
 def _peak_megabytes() -> float:
-    """Of this process or of GDAL's, whichever is larger. Linux counts in KB, and a new process inherits its parent's count."""
+    """Of this process or of GDAL's, whichever is larger, as Linux counts it."""
     own = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
     return max(int(own.split()[1]), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1024
 

@@ -97,13 +97,24 @@ def _as_workbook(write: Callable[[samples.Sheets], bytes]) -> Callable[[Network,
     return save
 
 
+def _as_map(network: Network, path: Path) -> None:
+    """The lines name their ends, since many run through other sites. `maps.py` measures lines that do not."""
+    sites, links = _sites_and_links(network)
+    lines = [("LineString", [sites[a], sites[b]], {"from": a, "to": b, "km": km}) for a, b, km in links]
+    path.write_bytes(samples.map_file([*samples.shapes(sites, []), *lines], path.suffix))
+
+
 # These hold no demands or tariffs here.
 OTHER_FORMATS = {
     "xlsx": (".xlsx", _as_workbook(samples.xlsx)),
     "xls": (".xls", _as_workbook(samples.xls)),
     "ods": (".ods", _as_workbook(samples.ods)),
     "edge list": (".txt", _as_text(samples.edge_list)),
-    "GeoJSON": (".geojson", _as_text(samples.geojson)),
+    "GeoJSON": (".geojson", _as_map),
+    "KML": (".kml", _as_map),
+    "KMZ": (".kmz", _as_map),
+    "Shapefile": (".zip", _as_map),
+    "GeoPackage": (".gpkg", _as_map),
     "OFDS": (".json", _as_text(samples.ofds)),
     "GNPy": (".json", _as_text(samples.gnpy)),
     "GEXF": (".gexf", _as_text(samples.gexf)),

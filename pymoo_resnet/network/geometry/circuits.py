@@ -19,7 +19,7 @@ from pymoo_resnet.network.vocabulary import match_fields
 
 _ADDED_UP = ("length", "cost", "setup_cost", "routing_cost")
 _AMOUNT = re.compile(r"(\D*?)(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)(\D*)")  # such as "87 km"
-_COMPARED_SPOTS = 9
+_COMPARED_SPOTS = 16
 _MOST_COMPARED = 16  # parallel stretches that one is compared with
 
 
@@ -97,27 +97,28 @@ class _Shapes:
         self.surface = surface
         self._marks: dict[int, list[float]] = {}
 
-    def _spots(self, stretch: Stretch) -> list[Point]:
+    def _spot(self, stretch: Stretch, share: float) -> Point:
         points = stretch.route.points
         if (marks := self._marks.get(id(points))) is None:
             steps = itertools.starmap(self.surface.distance, itertools.pairwise(points))
             marks = self._marks[id(points)] = list(itertools.accumulate(steps, initial=0.0))
-        spots = []
-        for count in range(_COMPARED_SPOTS):
-            along = stretch.along + stretch.length * count / (_COMPARED_SPOTS - 1)
-            along -= marks[-1] if along > marks[-1] * (1 + 1e-9) else 0  # round a ring
-            at = min(bisect.bisect(marks, along), len(marks) - 1)
-            share = (along - marks[at - 1]) / ((marks[at] - marks[at - 1]) or 1)
-            spots.append(self.surface.between(points[at - 1], points[at], share))
-        return spots
+        along = stretch.along + stretch.length * share
+        along -= marks[-1] if along > marks[-1] * (1 + 1e-9) else 0  # round a ring
+        at = min(bisect.bisect(marks, along), len(marks) - 1)
+        share_of_segment = (along - marks[at - 1]) / ((marks[at] - marks[at - 1]) or 1)
+        return self.surface.between(points[at - 1], points[at], share_of_segment)
 
     def are_alike(self, first: Stretch, second: Stretch) -> bool:
         """Whether they differ by no more than their ends do."""
         if not (first.route.points and second.route.points):
             return first.route.points == second.route.points
-        spots = self._spots(second)[:: 1 if first.source == second.source else -1]
-        gaps = list(map(self.surface.distance, self._spots(first), spots))
-        return max(gaps) <= 2 * max(gaps[0], gaps[-1]) + SAME_PLACE_METRES * self.surface.metre
+
+        def gap(share: float) -> float:
+            same_share = share if first.source == second.source else 1 - share
+            return self.surface.distance(self._spot(first, share), self._spot(second, same_share))
+
+        allowed = 2 * max(gap(0), gap(1)) + SAME_PLACE_METRES * self.surface.metre
+        return all(gap(step / _COMPARED_SPOTS) <= allowed for step in range(1, _COMPARED_SPOTS))
 
 
 def _merge(kept: Stretch, twin: Stretch, builder: NetworkBuilder) -> None:

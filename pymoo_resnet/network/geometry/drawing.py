@@ -105,16 +105,21 @@ class Drawing:
 
         nodes, places = self._placed_leaders()
         points, is_site = self.surface.in_space(places), nodes < self.n_sites
-        gaps: list[Gap] = []
-        junctions = nodes[~is_site]
+        junctions, found = nodes[~is_site], []
+        if not len(junctions):
+            return []
         for among, count in ((is_site, 1), (~is_site, _NEIGHBOURS + 1)):
-            if among.any() and len(junctions):
+            if among.any():
                 tree = KDTree(points[among])
                 widths, nearest = tree.query(points[~is_site], range(1, count + 1), distance_upper_bound=reach)
                 row, column = np.nonzero(np.isfinite(widths))
-                found = widths[row, column], junctions[row], nodes[among][nearest[row, column]]
-                gaps += map(Gap, *(values.tolist() for values in found))
-        return sorted(gap for gap in gaps if gap.node != gap.other)
+                found.append((widths[row, column], junctions[row], nodes[among][nearest[row, column]]))
+        width, node, other = map(np.concatenate, zip(*found, strict=True))
+        pair = np.maximum(node, other) * len(self.places) + np.minimum(node, other)
+        once = np.unique(pair, return_index=True)[1]
+        once = once[node[once] != other[once]]
+        order = once[np.argsort(width[once], kind="stable")]
+        return list(map(Gap, width[order].tolist(), node[order].tolist(), other[order].tolist()))
 
     def gaps_to_routes(self, reach: np.ndarray) -> list[Gap]:
         """From nodes to the routes that pass within their own `reach`, narrowest first."""
@@ -125,15 +130,11 @@ class Drawing:
         node, route = nodes[found.point], segments.route[found.segment]
         along = segments.along[found.segment] + found.share * segments.length[found.segment]
         length = np.array([each.length for each in self.routes])[route]
-        is_inside = np.minimum(along, length - along) > self._clearance(found.gap)
+        is_inside = np.minimum(along, length - along) > found.gap + TOUCHING  # or else it is beside an end
         # A line that names its ends runs past other sites, but a spur may still end on it.
         is_named = np.array([each.is_named for each in self.routes])[route]
         kept = is_inside & ~(is_named & (node < self.n_sites))
         return sorted(map(Gap, *(values[kept].tolist() for values in (found.gap, node, route, along))))
-
-    def _clearance(self, width: float | np.ndarray) -> float | np.ndarray:
-        """How far from its other stops a route must be split, lest a node beside a stop be taken as on the route."""
-        return width + TOUCHING
 
     def _allowed(self, are_apart: bool, reaches: Sequence[float], loose_reach: float) -> float:
         if self.tolerance is not None:
@@ -142,7 +143,9 @@ class Drawing:
         return max(slip, loose_reach, max(filter(math.isfinite, reaches)) if are_apart else 0) + TOUCHING
 
     def _join(self, gap: Gap) -> None:
-        kept, moved = sorted((self.leader[gap.node], self.leader[gap.other]))
+        kept, moved = self.leader[gap.node], self.leader[gap.other]
+        if kept > moved:
+            kept, moved = moved, kept
         if kept == moved or moved < self.n_sites:
             return
         if gap.other < self.n_sites:
@@ -171,8 +174,8 @@ class Drawing:
         stops, node = self.stops[gap.other], gap.node
         after = bisect.bisect(stops, (gap.along,))
         beside = stops[after - 1 : after + 1]
-        if min(abs(stop.along - gap.along) for stop in beside) <= self._clearance(gap.width):
-            return
+        if min(abs(stop.along - gap.along) for stop in beside) <= gap.width + TOUCHING:
+            return  # it is beside a stop, and not along the route
         route_reach = self._route_reach[gap.other]
         is_loose = self._is_loose[node] and len(self._members[node]) == 1
         loose_reach = min(self._reach[node], route_reach) if is_loose and node not in first_width else 0

@@ -75,6 +75,8 @@ def place_layers(layers: Sequence[Layer], builder: NetworkBuilder, request: Requ
         if any((np.abs(as_array(layer.positions())) > _MOST_COORDINATE).any() for layer in layers):
             raise InputError(f"{builder.origin}: some coordinates are larger than {_MOST_COORDINATE:g}")
         return Plane()
+    if has_planar_sites:
+        builder.warn("the sites' x and y are taken as longitude and latitude, to match the map", builder.origin)
     for layer, kind in zip(layers, kinds, strict=True):
         _onto_globe(layer, kind, builder, request)
     return Globe()

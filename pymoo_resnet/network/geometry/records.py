@@ -1,6 +1,7 @@
 """The steps from a map's layers to the builder's records."""
 
 import itertools
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 
 from pymoo_resnet.errors import InputError
@@ -46,7 +47,7 @@ def _add_sites(features: Sequence[Feature], sites: Sites, builder: NetworkBuilde
     """Returns the polygons that are sites, by their site."""
     centres, polygons = polygon_sites(features, sites.surface), {}
     for position, feature in enumerate(features):
-        if feature.points and feature.lines:
+        if len(feature.points) == 1 and feature.lines:
             builder.report("a point in the same feature as a line is its label, and no site", feature.label)
             continue
         for point in [centres[position]] if position in centres else feature.points:
@@ -75,7 +76,10 @@ def _add_nodes(drawing: Drawing, sites: Sites, found: Sequence[Stretch], builder
         nodes[node] = Site(first_use[node], None, next(names), drawing.places[node])
         builder.report("where a line ends at no site, a node is added", nodes[node].name)
     taken: set[Hashable] = set()
+    uses = Counter(str(site.name) for site in nodes.values())
     for node, site in sorted(nodes.items(), key=lambda entry: entry[1].id is None):
+        if site.id is None and uses[str(site.name)] == 1:
+            site.id = site.name  # which notes then show
         if site.id is None or str(site.id) in taken:  # the layers of a map may each count from 1
             site.id = next(key for n in itertools.count() if (key := f"node {node}.{n}") not in taken)
         taken.add(str(site.id))

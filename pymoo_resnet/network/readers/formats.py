@@ -30,6 +30,7 @@ _JSON_KINDS = (
     (gnpy.is_gnpy, gnpy.read_gnpy),
     (ofds.is_ofds, ofds.read_ofds),
 )
+_ON_A_MAP = ("node", "link")
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"%PDF", b"\x89PNG")
 
 
@@ -102,6 +103,8 @@ def _read_folder(folder: Path, request: Request) -> NetworkBuilder:
     maps, tables = map_files.in_folder(folder)
     if not maps:
         return read_folder(folder, request)
+    if len(maps) == 1 and not tables:
+        return _read_file(maps[0], request)
     try:
         from_tables = read_folder(folder, request) if tables else None
     except InputError:
@@ -116,7 +119,8 @@ def _read_folder(folder: Path, request: Request) -> NetworkBuilder:
         builder.report("these files are not read", *(path.name for path in maps))
     else:
         builder = map_files.read_maps(folder, maps, with_sites_of(from_tables, request))
-        builder.records["demand"] = from_tables.records["demand"]
+        builder.records |= {kind: listed for kind, listed in from_tables.records.items() if kind not in _ON_A_MAP}
+        builder.packet_bits, builder.terminals = from_tables.packet_bits, from_tables.terminals
         builder.notes[:0] = from_tables.notes
     return builder
 

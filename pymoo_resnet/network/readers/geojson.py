@@ -19,7 +19,7 @@ OWN_MEMBER = "pymoo_resnet"  # in our exports, it holds the values of the whole 
 
 
 def is_geojson(data: Mapping[str, Any]) -> bool:
-    return data.get("type") in ("FeatureCollection", "Feature")
+    return data.get("type") in ("FeatureCollection", "Feature", "GeometryCollection", "MultiLineString")
 
 
 def as_point(given: Any, where: str) -> Point:
@@ -72,7 +72,9 @@ def as_feature(given: Any, where: str) -> Feature:
 def geojson_layer(data: Mapping[str, Any], origin: str) -> Layer:
     # Files from before RFC 7946 may name another system.
     crs = as_record(as_record(data.get("crs"), f"{origin}: crs").get("properties"), f"{origin}: crs")
-    listed = [data] if data["type"] == "Feature" else as_list(data.get("features"), f"{origin}: features")
+    listed: list[Any] = [data if data["type"] == "Feature" else {"geometry": data}]
+    if data["type"] == "FeatureCollection":
+        listed = as_list(data.get("features"), f"{origin}: features")
     features = [as_feature(given, f"{origin}, features[{position}]") for position, given in enumerate(listed)]
     system = crs.get("name", f"EPSG:{crs['code']}" if "code" in crs else None)
     return Layer(origin, features, None if system is None else str(system), str(data.get("name") or ""))

@@ -26,9 +26,9 @@ def _places(builder: NetworkBuilder, coordinates: str) -> list[Point | None]:
     alone = NetworkBuilder(builder.origin)
     alone.crs, alone.coordinates = builder.crs, builder.coordinates
     for position, (where, values) in enumerate(builder.records["node"]):
-        axes: dict[str, Any] = {key: values[key] for key in ("pos", "x", "y", "longitude", "latitude") if key in values}
+        axes: dict[str, Any] = {key: values[key] for key in values.keys() - {"id", "name", "label", "status"}}
         alone.add_fields("node", where, {"name": position, **axes})
-    if not any(len(values) > 1 for _, values in alone.records["node"]):
+    if all(values.keys().isdisjoint(("pos", "x", "longitude")) for _, values in alone.records["node"]):
         return [None] * len(alone.records["node"])
     network = alone.build()
     places = [node.pos for node in network.nodes]
