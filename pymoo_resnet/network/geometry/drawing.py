@@ -92,8 +92,10 @@ class Drawing:
         for gap in self.gaps_between_nodes(reach.max()):
             self._join(gap)
         first_width: dict[int, float] = {}
+        # Where ends meet exactly, a dead end beside a line is meant, and joining it would make up a ring.
+        inexactness = 2 * max((gap.width for gap in self.joined), default=0.0)
         for gap in self.gaps_to_routes(reach):
-            self._split(gap, first_width)
+            self._split(gap, first_width, inexactness)
 
     def _placed_leaders(self) -> tuple[np.ndarray, np.ndarray]:
         placed = {node: place for node, place in enumerate(self.places) if place and self.leader[node] == node}
@@ -170,7 +172,7 @@ class Drawing:
         here, there = self.places[node], self.places[other]
         return self.surface.distance(here, there) if here and there else math.inf
 
-    def _split(self, gap: Gap, first_width: dict[int, float]) -> None:
+    def _split(self, gap: Gap, first_width: dict[int, float], inexactness: float) -> None:
         stops, node = self.stops[gap.other], gap.node
         after = bisect.bisect(stops, (gap.along,))
         beside = stops[after - 1 : after + 1]
@@ -178,7 +180,7 @@ class Drawing:
             return  # it is beside a stop, and not along the route
         route_reach = self._route_reach[gap.other]
         is_loose = self._is_loose[node] and len(self._members[node]) == 1
-        loose_reach = min(self._reach[node], route_reach) if is_loose and node not in first_width else 0
+        loose_reach = min(self._reach[node], route_reach, inexactness) if is_loose and node not in first_width else 0
         allowed = self._allowed(False, [self._reach[node], route_reach], loose_reach)
         if not self.pieces.connected(node, stops[0].node):
             allowed = max(allowed, self._allowed(True, [route_reach], 0))

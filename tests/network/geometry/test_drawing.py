@@ -80,6 +80,11 @@ def test_a_site_is_on_a_long_segment_however_that_is_shown(latitude, draw):
     assert circuits(network) == {"A-B": 1, "B-C": 1}
 
 
+def test_in_an_exact_drawing_a_dead_end_beside_a_line_makes_no_ring(draw):
+    corners = (0, 0), (4, 0), (3, 1), (2, 500 * METRE)
+    assert nx.is_tree(draw(*(line(a, b) for a, b in nx.utils.pairwise(corners))).to_networkx())
+
+
 def test_a_line_is_split_across_the_date_line(draw):
     network = draw(site("A", 179, 0), site("B", -179.5, 0), site("C", -179, 0), line((179, 0, 5), (-179, 0, 9)))
     assert [round(link.length) for link in network.links] == [167, 56]
