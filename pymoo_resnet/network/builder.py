@@ -68,6 +68,13 @@ class NetworkBuilder:
         for case in cases:
             self._doubts[doubt][str(case)] = None
 
+    def pass_findings_to(self, other: "NetworkBuilder") -> None:
+        """For a builder that takes over this one's records."""
+        for rule, cases in self._oddities.items():
+            other.report(rule, *cases)
+        for doubt, cases in self._doubts.items():
+            other.warn(doubt, *cases)
+
     def all_warnings(self) -> list[str]:
         return [f"{doubt}: {listing(cases)}" for doubt, cases in self._doubts.items()]
 
@@ -82,7 +89,7 @@ class NetworkBuilder:
             raise InputError(f"{where}: a {kind} must be a set of named values, not {given!r:.60}")
         keys = match_fields(kind, tuple(given))
         if len(keys) < len(given):
-            report_unused(self, kind, [key for key in given if key not in keys.values()])
+            report_unused(self, kind, given, keys)
         if "length" in keys:
             self.km_in_length_unit = km_in_unit(keys["length"])
         self.add_fields(kind, where, {field: given[key] for field, key in keys.items()})

@@ -19,6 +19,28 @@ TOTAL = re.compile(  # the label of a row that sums others up
     r"|sum|summe|gesamt|insgesamt|totale|totaal|razem|suma|average|mean|合計|总计|합계|итого)\W*",
     re.IGNORECASE,
 )
+_NO_SITE = re.compile(  # what people and programs write where there is none
+    r"[-\u2010-\u2015?_.]+|(?i:#?n[/.] ?a\.?|none|null|nil|tb[acd]|unknown|unassigned|undefined"
+    r"|not (applicable|available))|NaN|nan|NAN|<NA>"
+)
+# As makers name interfaces: Gi0/1, et-0/0/0, eth0, Port 3. It may follow the name of its device.
+_PORT = re.compile(
+    r"(?:(?P<device>.*?[^\s:>])[\s:>]+)??"
+    r"(?:(?:[a-z]*ethernet|[a-z]*gige?|gi|ge|xe|et|te|fa|fo|hu|eth|serial|se|pos)[- ]?\d+(?:/\d+)+(?:[.:]\d+)?"
+    r"|(?:ethernet|eth|ether|swp|port ?)\d+)",
+    re.IGNORECASE,
+)
+
+
+def device_of(name: str) -> str | None:
+    """The device in a name such as "sw1:Gi0/1". It is empty for a bare port, and None for any other name."""
+    found = _PORT.fullmatch(name) if len(name) < 120 and name[-1:].isdigit() else None
+    return found and (found["device"] or "")
+
+
+def is_no_site(name: object) -> bool:
+    """Whether an end stands for no site, as N/A does."""
+    return isinstance(name, str) and len(name) < 20 and bool(_NO_SITE.fullmatch(name))
 
 
 def name_to_json(name: Hashable) -> Any:
@@ -88,7 +110,7 @@ def name_to_cell(name: Hashable, numbered: bool = False) -> str:
     if numbered:
         return str(value)
     is_plain = is_plain_text(value) and not value.startswith(_EXACT) and not TOTAL.fullmatch(value)
-    if is_plain and name_from_cell(value) == value:
+    if is_plain and name_from_cell(value) == value and not is_no_site(value) and not device_of(value):
         return f"'{value}" if INTEGER.fullmatch(value) else value
     return _EXACT + json.dumps(value)
 

@@ -10,6 +10,7 @@ from pymoo_resnet.network.components import Circuit, Link
 from pymoo_resnet.network.model import attributes
 
 _OF_A_CIRCUIT = tuple(Circuit.__dataclass_fields__)
+_BOTH_WAYS = "a link listed in both directions is one link, and gives no redundancy"
 
 
 class Source(Protocol):
@@ -18,11 +19,52 @@ class Source(Protocol):
 
     def report(self, rule: str, *cases: object) -> None: ...
 
+    def warn(self, doubt: str, *cases: object) -> None: ...
+
+
+def _by_id(records: Sequence[Link], ids: Sequence[Hashable], source: Source) -> list[Link]:
+    """Where all records of a pair of nodes have ids, one record for each id, and all in the direction of the first."""
+    pairs: dict[frozenset[Hashable], list[tuple[Hashable, Link]]] = defaultdict(list)
+    for key, link in zip(ids, records, strict=True):
+        pairs[frozenset((link.source, link.target))].append((key, link))
+    links = []
+    for listed in pairs.values():
+        if len(listed) == 1 or any(key is None for key, _ in listed):
+            links += [link for _, link in listed]
+            continue
+        by_id: dict[Hashable, list[Link]] = defaultdict(list)
+        for key, link in listed:
+            by_id[key].append(link)
+        first = listed[0][1]
+        for key, same in by_id.items():
+            circuits = _of_one_id(key, same, source)
+            links += [dataclasses.replace(link, source=first.source, target=first.target) for link in circuits]
+    return links
+
+
+def _of_one_id(key: Hashable, records: Sequence[Link], source: Source) -> list[Link]:
+    first, distinct = records[0], list(dict.fromkeys(records))
+    name = f"{key} ({first.source}-{first.target})"
+    if len(distinct) < len(records):
+        source.warn("a circuit that is listed again counts once. If they are several, give each its own id", name)
+    forth = [link for link in distinct if link.source == first.source]
+    back = [link for link in distinct if link.source != first.source]
+    if max(len(forth), len(back)) > 1:
+        source.warn("rows with one id and different values count as several circuits. If they are one, keep one", name)
+    if back:
+        source.report(_BOTH_WAYS, f"{first.source}-{first.target}")
+    return [_both_ways(a, b, source) if a and b else a or b for a, b in itertools.zip_longest(forth, back)]
+
 
 def join_parallel(
     records: Sequence[Link], source: Source, *, as_circuits: bool, ids: Sequence[Hashable] = ()
 ) -> list[Link]:
-    """Parallel records become a link's circuits, or else are merged as if they were one."""
+    """Parallel records become a link's circuits, or else are merged as if they were one.
+
+    Records with different `ids` are different circuits, whichever end comes first, unless they are a graph's arcs.
+    """
+    if not (source.directed or source.is_multigraph) and any(key is not None for key in ids):
+        records = _by_id(records, ids, source)
     ignores_direction = as_circuits and source.is_multigraph and not source.directed
     arcs: dict[tuple[Hashable, Hashable], list[Link]] = defaultdict(list)
     for link in records:
@@ -34,7 +76,7 @@ def join_parallel(
         if not as_circuits and link.circuits:
             link = dataclasses.replace(link, circuits=(), reliability=link.every_circuit()[0].reliability)
         if (b, a) in links:
-            source.report("a link listed in both directions is one link, and gives no redundancy", f"{b}-{a}")
+            source.report(_BOTH_WAYS, f"{b}-{a}")
             links[b, a] = _both_ways(links[b, a], link, source)
         else:
             links[a, b] = link
@@ -42,7 +84,8 @@ def join_parallel(
 
 
 def _in_parallel(records: Sequence[Link], source: Source, as_circuits: bool) -> Link:
-    installed = [link.capacity for link in records if link.capacity is not None]
+    built = [link for link in records if link.existing] or records  # a planned circuit adds no capacity yet
+    installed = [link.capacity for link in built if link.capacity is not None]
     capacity, name = sum(installed) if installed else None, f"{records[0].source}-{records[0].target}"
     if not as_circuits:
         source.report("parallel links are merged into one with their total capacity, and give no redundancy", name)

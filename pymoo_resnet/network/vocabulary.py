@@ -5,6 +5,7 @@ import re
 from collections.abc import Hashable
 from functools import lru_cache
 
+from pymoo_resnet.network.end_titles import evident_ends
 from pymoo_resnet.network.units import split_title
 
 
@@ -20,12 +21,17 @@ _ENDS = {
     "node2 nodeb site2 siteb bend zend v",
 }
 _RELIABILITY = "reliability availability uptime"
+_SITE = "node site pop bus station substation location facility device router"
+_KEY = "id uid uuid code number no nr num ref reference"
+_STATUS = "status statusname statusvalue statuslabel lifecycle lifecyclestatus lifecyclestate lifecyclestage"
+_STATUS += " " + _joined("operational operating oper service build construction asset current", "status state")
+_STATE = "state stage phase inservice active isactive enabled admin adminstate adminstatus"
 
 # Where a record has two names for one field, the earlier name wins.
 _SYNONYMS = {
     "node": {
-        "id": "id nodeid siteid",
-        "name": "name node site nodename sitename label city location",
+        "id": f"id {_joined(_SITE, _KEY)} busi",
+        "name": f"name node site nodename sitename label {_joined(_SITE, 'name')} city location {_SITE} hostname",
         "label": "displayname",
         "pos": "pos position",
         "longitude": "longitude lon long lng",
@@ -33,6 +39,8 @@ _SYNONYMS = {
         "x": "x xcoord xcoordinate easting",
         "y": "y ycoord ycoordinate northing",
         "reliability": _RELIABILITY,
+        "status": f"{_STATUS} {_joined(_SITE, 'status')}",
+        "state": _STATE,
     },
     "link": {
         **_ENDS,
@@ -47,12 +55,18 @@ _SYNONYMS = {
         "risk_groups": "riskgroups riskgroup srlg srlgs",
         "existing": "existing built",
         "circuits": "circuits",
+        "circuit_id": f"{_joined('circuit ckt cct cable', _KEY)} cid circuit ckt",
+        "link_id": f"{_joined('link span line branch segment route trunk edge', _KEY)} id uid uuid",
+        "status": f"{_STATUS} {_joined('link circuit cable span line branch br route fibre fiber', 'status')}",
+        "state": f"linkstate circuitstate {_STATE}",
     },
     "demand": {
         **_ENDS,
         "volume": "volume demand traffic demandvalue value amount bandwidth",
         "replicas": "replicas replica",
         "max_hops": "maxhops hoplimit maxpathlength",
+        "status": f"{_STATUS} demandstatus orderstatus",
+        "state": _STATE,
     },
     "link type": {
         "capacity": "capacity bandwidth rate speed",
@@ -68,6 +82,9 @@ _SYNONYMS = {
         "metric": "distancerule",
     },
 }
+# A `state` is a status only if its values say so. A `link_id` may number the arcs of a directed graph.
+ID_FIELDS = ("id", "circuit_id", "link_id")
+INVENTORY_FIELDS = ("circuit_id", "link_id", "status", "state")
 FIELDS = {kind: tuple(fields) for kind, fields in _SYNONYMS.items()}
 _KM_IN = {"m": 1e-3, "metres": 1e-3, "meters": 1e-3, "mi": 1.609344, "miles": 1.609344, "km": 1.0}
 _FLATTENED = re.compile(r"^\w+/\d+/")  # as in spans/0/start, a column of JSON that was made a table
@@ -97,6 +114,9 @@ def match_fields(kind: str, keys: tuple[Hashable, ...]) -> dict[str, Hashable]:
     for field, synonyms in _SYNONYMS[kind].items():
         if known := [spelt[word] for word in synonyms.split() if word in spelt]:
             found[field] = field if field in keys and field != "label" and kind != "network" else known[0]
+    lacks_ends = "source" in _SYNONYMS[kind] and not found.keys() >= _ENDS.keys()
+    if lacks_ends and (ends := evident_ends(tuple(map(simplified, keys)))):
+        found |= {end: keys[position] for end, position in zip(_ENDS, ends, strict=True)}
     return found
 
 

@@ -4,7 +4,7 @@ import bisect
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ from pymoo_resnet.network.geometry.routes import Route
 from pymoo_resnet.network.geometry.sites import SAME_PLACE_METRES, as_name
 from pymoo_resnet.network.geometry.surfaces import Plane
 from pymoo_resnet.network.text_values import TARIFF_FIELDS, is_absent, parse_value
-from pymoo_resnet.network.vocabulary import match_fields
+from pymoo_resnet.network.vocabulary import ID_FIELDS, match_fields
 
 _ADDED_UP = ("length", "cost", "setup_cost", "routing_cost")
 _AMOUNT = re.compile(r"(\D*?)(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)(\D*)")  # such as "87 km"
@@ -37,6 +37,14 @@ class Stretch:
     def stated(self, field: str) -> Any:
         value = self.values.get(str(match_fields("link", tuple(self.values)).get(field)))
         return None if is_absent(value) else value
+
+    def own_id(self) -> Hashable:
+        return as_name(self.stated("circuit_id") or self.stated("link_id"))
+
+    def is_another_circuit_than(self, other: "Stretch") -> bool:
+        """Only a circuit's id says so: each arc of a directed graph has an id of its own."""
+        ids = {as_name(stretch.stated("circuit_id")) for stretch in (self, other)}
+        return None not in ids and len(ids) > 1
 
 
 def _scaled(value: Any, share: float) -> Any:
@@ -132,7 +140,7 @@ def _merge(kept: Stretch, twin: Stretch, builder: NetworkBuilder) -> None:
             with located(twin.route.feature.where):
                 groups = [parse_value(field, value) for value in (mine, theirs)]
             kept.values[str(own[field])] = [g for each in groups for g in (each if isinstance(each, list) else [each])]
-        elif theirs is not None and mine != theirs and not _are_close(mine, theirs):
+        elif field not in ID_FIELDS and theirs is not None and mine != theirs and not _are_close(mine, theirs):
             rule = "where merged links disagree, the first value is kept"
             builder.report(rule, f"{field} of {kept.route.feature.label}")
 
@@ -147,22 +155,20 @@ def without_repeats(found: Sequence[Stretch], surface: Plane, builder: NetworkBu
     unpaired: dict[frozenset[int], list[Stretch]] = defaultdict(list)
     for stretch in found:
         parallel = unpaired[frozenset((stretch.source, stretch.target))]
-        own_id, label = as_name(stretch.stated("id")) if parallel else None, stretch.route.feature.label
+        own_id, label = stretch.own_id() if parallel else None, stretch.route.feature.label
         alike = [
             other
             for other in parallel[-_MOST_COMPARED:]
             if other.route is not stretch.route
             and other.stated("status") == stretch.stated("status")
-            and (own_id is None or as_name(other.stated("id")) in (None, own_id))
+            and not other.is_another_circuit_than(stretch)
             and shapes.are_alike(other, stretch)
         ]
-        repeats = (
-            o for o in alike if o.source != stretch.source or (own_id is not None and o.stated("id") is not None)
-        )
+        repeats = (o for o in alike if o.source != stretch.source or (own_id is not None and o.own_id() == own_id))
         if twin := next(repeats, None):
             builder.report("a line that is drawn again in reverse, or under the same id, is one circuit", label)
             _merge(twin, stretch, builder)
-            if own_id is None:
+            if own_id is None or twin.own_id() != own_id:
                 parallel[:] = [other for other in parallel if other is not twin]
             continue
         if alike and stretch.source != stretch.target:
@@ -185,7 +191,9 @@ def without_bends(found: Sequence[Stretch], n_sites: int) -> list[Stretch]:
             continue
         first, second = meeting
         ends = [stretch.target if stretch.source == node else stretch.source for stretch in meeting]
-        fields = {field for stretch in meeting for field in match_fields("link", tuple(stretch.values))} - {"id"}
+        fields = {field for stretch in meeting for field in match_fields("link", tuple(stretch.values))} - set(
+            ID_FIELDS
+        )
         has_amounts = any(first.stated(field) is not None for field in (*_ADDED_UP, *TARIFF_FIELDS, "reliability"))
         if ends[0] == ends[1] or has_amounts or any(first.stated(field) != second.stated(field) for field in fields):
             continue

@@ -15,6 +15,7 @@ from pymoo_resnet.network.geometry.named_ends import named_routes
 from pymoo_resnet.network.geometry.pieces import advice_on_pieces
 from pymoo_resnet.network.geometry.placing import place_layers
 from pymoo_resnet.network.geometry.sites import Site, Sites
+from pymoo_resnet.network.inventory import in_use, take_states_as_statuses
 from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.text_values import NAME_FIELDS
 from pymoo_resnet.network.units import split_title
@@ -41,6 +42,16 @@ def _apply_columns(feature: Feature, request: Request) -> None:
         name = "display_name" if field == "label" else field
         values[f"{name} ({unit})" if unit else name] = feature.values[titles[column]]
     feature.values = values
+
+
+def _lines_in_use(lines: Sequence[Feature], builder: NetworkBuilder) -> list[Feature]:
+    """A retired line must not split or join the others, or leave its ends behind as nodes."""
+    records = [{"name": line.label} for line in lines]
+    for line, record in zip(lines, records, strict=True):
+        keys = match_fields("link", tuple(line.values))
+        record |= {field: line.values[str(keys[field])] for field in ("status", "state") if field in keys}
+    take_states_as_statuses(records)
+    return list(itertools.compress(lines, in_use("link", records, builder)))
 
 
 def _add_sites(features: Sequence[Feature], sites: Sites, builder: NetworkBuilder) -> dict[int, Feature]:
@@ -89,13 +100,9 @@ def _add_nodes(drawing: Drawing, sites: Sites, found: Sequence[Stretch], builder
 
 
 def _add_link(stretch: Stretch, nodes: dict[int, Site], builder: NetworkBuilder) -> None:
-    # Repeats are settled by now, and the parts of one line must not pass for repeats because they share its id.
-    own_id = match_fields("link", tuple(stretch.values)).get("id")
-    values = {key: value for key, value in stretch.values.items() if key != own_id}
     ends = {"source": nodes[stretch.source].id, "target": nodes[stretch.target].id}
-    builder.add("link", stretch.route.feature.where, values | ends)
+    builder.add("link", stretch.route.feature.where, stretch.values | ends)
     record = builder.records["link"][-1][1]
-    record.pop("id", None)
     if stretch.route.points and stretch.stated("length") is None:
         record["drawn_length"] = stretch.length
 
@@ -131,6 +138,7 @@ def map_builder(layers: Sequence[Layer], origin: str, notes: Iterable[str], requ
     limits.check_count("link", sum(len(feature.lines) for feature in lines), origin)
     for feature in features if request.columns else ():
         _apply_columns(feature, request)
+    lines = _lines_in_use(lines, builder)
     tolerance = None if request.tolerance is None else request.tolerance * surface.metre
 
     sites = Sites(surface, request)

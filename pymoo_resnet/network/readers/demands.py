@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network.builder import NetworkBuilder
+from pymoo_resnet.network.inventory import settle_inventory
 from pymoo_resnet.network.lookup import lookup
 from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.readers import formats, spreadsheet, workbook
@@ -41,10 +42,11 @@ def with_demands(network: Network, path: Path, request: Request) -> Network:
     source = _records(path, request, set(map(str, (*names, *labels))))
     builder = NetworkBuilder(str(path), source.notes)
     builder.records["demand"] = source.records["demand"]
+    settle_inventory(builder, {*names, *labels})
+    if not source.records["link"]:  # what was found in a table of demands, and not in another network
+        source.pass_findings_to(builder)
     if not (demands := builder.demands([names, labels])):
         raise InputError(f"{path}: the file holds no demands")
     replaced = f" take the place of {len(network.demands)}" if network.demands else " are added"
-    return network.replace(
-        demands=demands,
-        notes=[*network.notes, *builder.all_notes(), f"{len(demands)} demands from {path.name}{replaced}"],
-    )
+    notes = [*builder.all_notes(), f"{len(demands)} demands from {path.name}{replaced}"]
+    return network.replace(demands=demands).with_notes(notes, builder.all_warnings())

@@ -5,6 +5,7 @@ import re
 
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.builder import NetworkBuilder
+from pymoo_resnet.network.inventory import has_both_ends
 from pymoo_resnet.network.names import INTEGER
 from pymoo_resnet.network.readers.layout import rank_header
 from pymoo_resnet.network.readers.request import Request
@@ -74,6 +75,7 @@ def read_edge_list(text: Text, request: Request) -> NetworkBuilder:
             values = {"length": next(iter(plain.values()), cells[2])}
             builder.report("the number after the ends is taken as the length, in", text.path.name)
         source, target = (int(name) if numbered else name for name in cells[:2])
-        builder.add("link", text.at(line), values | {"source": source, "target": target})
+        if has_both_ends("link", ends := {"source": source, "target": target}, (), builder):
+            builder.add("link", text.at(line), values | ends)
     add_mentioned_nodes(builder)
     return builder

@@ -6,23 +6,13 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.network import end_titles
+from pymoo_resnet.network.end_titles import SOURCE, TARGET, End, names_equipment, names_place
+from pymoo_resnet.network.names import device_of
 from pymoo_resnet.network.text_values import readings
-from pymoo_resnet.network.vocabulary import match_fields, simplified
+from pymoo_resnet.network.vocabulary import INVENTORY_FIELDS, match_fields, simplified
 
-SOURCE, TARGET = range(2)
 ENDS = ("source", "target")
-# Words that go together, for the first end and the second.
-_FAMILIES = (
-    ("source src origin", "target dst dest destination"),
-    ("from", "to"),
-    ("start", "end"),
-    ("a", "b z"),
-    ("1", "2"),
-    ("u", "v"),
-    ("near", "far"),
-    ("von", "nach"),
-)
-_FILLER = "(?:site|node|endpoint|end|id|name|city|location|pop|point|code|router|station|side){0,3}"
 _DATE = re.compile(
     r"\d{4}[-/.]\d\d?([-/.]\d\d?.*)?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})( .*)?|\d\d?/\d{4}|\d\d?:\d\d.*"
     r"|(\d\d?[-. ]+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[-., ]+(\d\d?[, ]+)?(\d\d|\d{4})",
@@ -37,19 +27,19 @@ class Column(NamedTuple):
     title: str
     cells: Sequence[str]
     names: frozenset[str]  # its distinct values
+    end: End | None = None  # what its title suggests
 
 
-def end_of(title: str) -> tuple[int, int] | None:
-    """The end that a title such as "A-End Site" suggests, and the family of its word."""
-    text = simplified(title)
-    for family, sides in sorted(enumerate(_FAMILIES), key=lambda entry: "end" in entry[1]):
-        for side, words in enumerate(sides):
-            for word in words.split():
-                filler = "" if word in "uv" else _FILLER
-                is_enough = len(text) > 1 or word in "uv"  # a bare A or 1 says nothing
-                if is_enough and re.fullmatch(f"{filler}{word}{filler}", text):
-                    return side, family
-    return None
+def end_of(title: str) -> End | None:
+    return end_titles.end_of(simplified(title))
+
+
+def ends_among(header: Sequence[str]) -> tuple[End | None, ...]:
+    return end_titles.ends_among(tuple(map(simplified, header)))
+
+
+def mostly(answers: Sequence[bool]) -> bool:
+    return 2 * sum(answers) > len(answers)
 
 
 def holds_dates(column: Column) -> bool:
@@ -71,18 +61,44 @@ def look_like_ends(first: Column, second: Column) -> bool:
     return is_shared and differ and _is_text(first) and not holds_dates(first)
 
 
+def _is_equipment(column: Column) -> bool:
+    return column.end is not None and names_equipment(column.end)
+
+
+def _are_ports(pair: Sequence[Column], devices: Sequence[Column] | None) -> bool:
+    """They are named as ports are, or else one of the `devices` in the same rows has several of them."""
+    if all(mostly([device_of(name) == "" for name in column.names]) for column in pair):
+        return True
+    if devices is None or any(_is_equipment(c) or (c.end and names_place(c.end)) for c in pair):
+        return False
+    held = {
+        both for a, b in zip(devices, pair, strict=True) for both in zip(a.cells, b.cells, strict=True) if all(both)
+    }
+    return len(held) > len({device for device, _ in held})
+
+
 def _narrowed(pairs: list[tuple[Column, Column]], sites: Collection[str]) -> list[tuple[Column, Column]]:
     """Each test that some pairs pass rules the others out."""
 
-    def family(column: Column) -> int | None:
-        return (end_of(column.title) or (None, None))[1]
+    def family(column: Column) -> object:
+        return column.end and column.end.family
 
+    def wording(column: Column) -> object:
+        return column.end and column.end.wording
+
+    devices = next((pair for pair in pairs if all(map(_is_equipment, pair))), None)
     for test in (
         lambda a, b: min(_share_in(a, sites), _share_in(b, sites)) > 0.5,
+        lambda a, b: _is_equipment(a) == _is_equipment(b),
+        lambda a, b: devices is None or wording(a) == wording(b),
+        lambda a, b: bool(a.names and b.names) and a.cells != b.cells,  # cables within one site join its devices
+        lambda a, b: not _are_ports((a, b), devices),
+        lambda a, b: not _is_equipment(a),  # the sites that hold the devices
         lambda a, b: not a.names.isdisjoint(b.names),
         lambda a, b: family(a) == family(b),
     ):
-        pairs = [pair for pair in pairs if test(*pair)] or pairs
+        if len(pairs) > 1:
+            pairs = [pair for pair in pairs if test(*pair)] or pairs
     return pairs
 
 
@@ -102,7 +118,7 @@ def choose_ends(
 ) -> tuple[Column, Column] | None:
     """The two ends, or None if the table has none. `placed` has those that the user named."""
     usable = [column for column in columns if column.title and not holds_dates(column)]
-    titled = [[c for c in usable if (end_of(c.title) or (None,))[0] == side] for side in (SOURCE, TARGET)]
+    titled = [[c for c in usable if c.end and c.end.side == side] for side in (SOURCE, TARGET)]
     sides = [[columns[placed[end]]] if end in placed else titled[side] for side, end in enumerate(ENDS)]
     pairs = _narrowed([(a, b) for a, b in itertools.product(*sides) if a is not b], sites)
     if all(end in placed for end in ENDS):
@@ -113,7 +129,8 @@ def choose_ends(
         is_exact = tuple(column.title for column in pairs[0]) == ENDS
         if not is_exact and not all(_say_the_same(pairs[0], other) for other in pairs[1:]):
             raise _refuse(pairs)
-    fields = match_fields("link", tuple(column.title for column in columns)).values()
+    known = match_fields("link", tuple(column.title for column in columns))
+    fields = [title for field, title in known.items() if field not in INVENTORY_FIELDS]
     untitled = [c for c in usable if c.title not in fields and c not in sides[SOURCE] and c not in sides[TARGET]]
     by_values = [(a, b) for a in sides[SOURCE] for b in untitled] + [(a, b) for a in untitled for b in sides[TARGET]]
     by_values = [pair for pair in by_values if look_like_ends(*pair) or _are_sites(pair, sites)]
@@ -126,7 +143,7 @@ def choose_ends(
 
 def _are_sites(pair: Sequence[Column], sites: Collection[str]) -> bool:
     return all(_share_in(column, sites) == 1 for column in pair) and (
-        all(end_of(column.title) for column in pair) or _is_text(pair[0])
+        all(column.end for column in pair) or _is_text(pair[0])
     )
 
 

@@ -10,7 +10,7 @@ from pymoo_resnet.errors import InputError, number, one_of
 from pymoo_resnet.network.builder import NetworkBuilder, located
 from pymoo_resnet.network.limits import check_count
 from pymoo_resnet.network.readers.records import as_key, as_list, as_record
-from pymoo_resnet.network.readers.sheet import HEADER_WITHIN, Exact, Sheet
+from pymoo_resnet.network.readers.sheet import HEADER_WITHIN, Exact, Sheet, require_values
 from pymoo_resnet.network.text_values import parse_value
 
 _YANG = "gnpy-network-topology:topology"
@@ -105,6 +105,8 @@ def _columns(sheet: Sheet, *titles: str) -> list[tuple[str, list[list[str]]]]:
     position = _header(sheet, titles[0]) or 0
     header = [cell.casefold() for cell in sheet.rows[position][1]]
     places = [[column for column, cell in enumerate(header) if cell == title] for title in titles]
+    for line, row in sheet.rows[position + 1 :]:
+        require_values(sheet, line, (row[column] for each in places for column in each))
     return [
         (sheet.at(line), [[row[c] for c in each] or [""] for each in places])
         for line, row in sheet.rows[position + 1 :]

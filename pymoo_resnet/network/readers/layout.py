@@ -6,11 +6,13 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.network.end_titles import end_positions
+from pymoo_resnet.network.names import is_no_site
 from pymoo_resnet.network.readers import ends
 from pymoo_resnet.network.readers.ends import ENDS, Column
 from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.readers.sheet import HEADER_WITHIN, Row, Sheet
-from pymoo_resnet.network.vocabulary import match_fields, simplified
+from pymoo_resnet.network.vocabulary import INVENTORY_FIELDS, match_fields, simplified
 
 # A header needs one of these sets of fields.
 _NEEDS: dict[str, list[tuple[str, ...]]] = {
@@ -24,6 +26,7 @@ _NEEDS: dict[str, list[tuple[str, ...]]] = {
 _DEMAND_WORDS = re.compile(r"service|customer|client|demand|traffic|flow|\border", re.IGNORECASE)
 _LINK_WORDS = re.compile(r"link|edge|circuit|fib(re|er)|cable|span|trunk|duct|in.?service", re.IGNORECASE)
 _OF_EITHER = {*ENDS, "cost", "reliability"}  # a service has a price and a promised availability too
+_DESCRIPTIVE = {*INVENTORY_FIELDS, "unit", "capacity_unit", "volume_unit"}  # links and services have them alike
 _WIDEST_HEADER = 1000
 
 
@@ -49,7 +52,8 @@ def _known_fields(header: list[str], kinds: Sequence[str], request: Request) -> 
     for kind in kinds if len(header) <= _WIDEST_HEADER else ():
         fields = set(_fields(kind, header, request))
         if _NEEDS[kind] == [ENDS]:
-            fields |= {ENDS[end[0]] for end in map(ends.end_of, header) if end}
+            fields |= {ENDS[end.side] for end in ends.ends_among(header) if end}
+            fields |= set(ENDS) if end_positions(tuple(map(simplified, header))) else set()
             is_header = bool(fields & set(ENDS)) and sum(map(bool, header)) > 1  # values may show the other end
         else:
             is_header = _fits(kind, fields)
@@ -72,8 +76,11 @@ def no_header(where: str, cells: Sequence[str], kinds: Sequence[str]) -> InputEr
 
 
 def _links_or_demands(sheet: Sheet, header: list[str], request: Request) -> str:
-    links, demands = (_fields(kind, header, request) for kind in ("link", "demand"))
-    by_user = [set(request.named(kind, header)) - set(ENDS) for kind in ("link", "demand")]
+    links, demands = (
+        {name: column for name, column in _fields(kind, header, request).items() if name not in _DESCRIPTIVE}
+        for kind in ("link", "demand")
+    )
+    by_user = [set(request.named(kind, header)) - {*ENDS, *_DESCRIPTIVE} for kind in ("link", "demand")]
     if any(by_user):
         return "demand" if by_user[1] else "link"
     of_links = [name for name, column in links.items() if column not in demands.values() and name not in _OF_EITHER]
@@ -109,7 +116,7 @@ def _require_no_ends(columns: Sequence[Column], fields: dict[str, int], link_fie
     # A column of names that all differ may well be the sites, and another their parents.
     others = [c for c in columns[:40] if c.title and not (c in named and len(c.names) == len(c.cells))]
     alike = next((pair for pair in itertools.combinations(others, 2) if ends.look_like_ends(*pair)), None)
-    has_one_end = any(ends.end_of(c.title) and not ends.holds_dates(c) for c in columns if c.title.lower() != "source")
+    has_one_end = any(c.end and not ends.holds_dates(c) for c in columns if c.title.lower() != "source")
     if alike or "length" in link_fields or (has_one_end and not ends.are_a_period(_end_columns(columns))):
         hint = f", with the ends {alike[0].title!r} and {alike[1].title!r}" if alike else ""
         raise InputError(
@@ -119,7 +126,7 @@ def _require_no_ends(columns: Sequence[Column], fields: dict[str, int], link_fie
 
 
 def _end_columns(columns: Sequence[Column]) -> list[Column]:
-    titled = [column for column in columns if ends.end_of(column.title)]
+    titled = [column for column in columns if column.end]
     return [titled[0], titled[-1]]
 
 
@@ -134,9 +141,10 @@ def lay_out(
         kind = "node" if joins else kinds[0]
         return Layout(kind, _fields(kind, header, request))
     columns = []
-    for position, title in enumerate(header):
+    for position, (title, end) in enumerate(zip(header, ends.ends_among(header), strict=True)):
         cells = [row[position] for _, row in body]
-        columns.append(Column(position, title, cells, frozenset(cells) - {""}))
+        names = frozenset(cell for cell in set(cells) if cell and not is_no_site(cell))
+        columns.append(Column(position, title, cells, names, end))
     placed = {name: column for name, (_, column) in request.named(joins[0], header).items() if name in ENDS}
     pair = ends.choose_ends(columns, placed, sites)
     if pair and (placed or not _are_sites(columns, as_nodes, pair)):
@@ -147,7 +155,7 @@ def lay_out(
     if as_nodes and _fits("node", as_nodes):
         _require_no_ends(columns, as_nodes, _fields("link", header, request))
         return Layout("node", as_nodes)
-    dates = [column for column in columns if ends.end_of(column.title) and ends.holds_dates(column)]
+    dates = [column for column in columns if column.end and ends.holds_dates(column)]
     why = f" The columns {ends.titles(dates)} hold dates." if dates else ""
     raise InputError(
         f"found no header with both ends among the columns {ends.titles(columns)}.{why} "

@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 
 from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.network.end_titles import evident_ends
 from pymoo_resnet.network.limits import check_count
 from pymoo_resnet.network.names import TOTAL, unguard_formula
 from pymoo_resnet.network.readers.request import Request
-from pymoo_resnet.network.readers.sheet import HEADER_WITHIN, Row, Sheet
+from pymoo_resnet.network.readers.sheet import HEADER_WITHIN, Row, Sheet, require_values
 from pymoo_resnet.network.readers.table import Table, decimal_marks
 from pymoo_resnet.network.text_values import is_absent, readings
+from pymoo_resnet.network.vocabulary import simplified
 
 _WORDS = {
     "volume": r"traffic|demand|volume|flow|[kmgt](bps|bit|b/s)|erlang",
@@ -41,8 +43,16 @@ def find_matrix(rows: Sequence[Row]) -> int | None:
         numbers = sum(bool(readings(cell, ".,") or is_absent(cell) or _NO_ENTRY.fullmatch(cell)) for cell in first)
         if len(set(sides)) == len(sides) and 2 * len(set(sides) & set(names)) > len(sides) and 2 * numbers > len(first):
             is_all_numbers = all(readings(name, ".,") for name in (header[0], *names))  # as a row of a list is
-            return None if is_all_numbers else position
+            return None if is_all_numbers or _is_in_list(rows[: position + 1]) else position
     return None
+
+
+def _is_in_list(rows: Sequence[Row]) -> bool:
+    """Whether the last of the `rows` is the header of a list of links, or lies under one."""
+    last = rows[-1][1]
+    headers = [cells for _, cells in rows[:-1] if len(_names(cells)) >= len(_names(last))]
+    # In its own row, names such as Node 1 and Node 2 may follow the corner.
+    return any(evident_ends(tuple(map(simplified, cells))) for cells in (*headers, last[:2]))
 
 
 def _entries(sheet: Sheet, position: int) -> tuple[list[str], list[str], list[tuple[int, str, str, str]]]:
@@ -51,10 +61,12 @@ def _entries(sheet: Sheet, position: int) -> tuple[list[str], list[str], list[tu
     sides, entries = dict.fromkeys(cells[0] for _, cells in rows), []
     spelt = {side.casefold(): side for side in sides}  # a header may be in capitals
     names, seen = [name if name in sides else spelt.get(name.casefold(), name) for name in _names(header)], set()
+    require_values(sheet, sheet.rows[position][0], names)
     for line, (side, *cells) in rows:
         if not side or side in seen or any(cells[len(header) - 1 :]):
             raise InputError(f"{sheet.at(line)}: each row of a matrix needs its own name, and a cell for each column")
         seen.add(side)
+        require_values(sheet, line, [side, *cells[: len(names)]])
         filled = ((name, cell) for name, cell in zip(names, cells, strict=False) if not is_absent(cell))
         entries += [(line, side, name, cell) for name, cell in filled if not _NO_ENTRY.fullmatch(cell)]
     if sheet.cut_line == rows[-1][0] and len(rows[-1][1]) < len(rows[-2][1]) == len(header):

@@ -4,7 +4,7 @@ import contextlib
 import csv
 import io
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pymoo_resnet.errors import InputError
@@ -24,6 +24,12 @@ class Exact(str):
     __slots__ = ()
 
 
+class Faulty(str):
+    """A workbook's cell that holds an error such as #REF!, or a formula with no saved value. Its text says which."""
+
+    __slots__ = ()
+
+
 class Sheet(NamedTuple):
     name: str  # for notes
     title: str  # the file's stem or the sheet's name, which may say what it holds
@@ -35,6 +41,18 @@ class Sheet(NamedTuple):
 
     def at(self, line: int) -> str:
         return f"{self.place} {line}"
+
+
+def require_values(sheet: Sheet, line: int, cells: Iterable[str]) -> None:
+    """Refuse a faulty cell among those that are used."""
+    for cell in cells:
+        if isinstance(cell, Faulty) and cell.startswith("="):
+            raise InputError(
+                f"{sheet.at(line)}: the formula {cell:.60} has no saved value. "
+                "Open the workbook in a spreadsheet program, and save it again"
+            )
+        if isinstance(cell, Faulty):
+            raise InputError(f"{sheet.at(line)}: a cell holds the error {cell:.60}. Correct it, or empty it")
 
 
 def trimmed(cell: str) -> str:

@@ -14,7 +14,7 @@ _WORD = r"([^\s()]+)"
 _HEAD = rf"{_WORD} \( {_WORD} {_WORD} \)"
 # Each section's record, with single spaces between its tokens, and its form for a message.
 _RECORDS = {
-    "NODES": (re.compile(rf"{_WORD}(?: \( (?:{_WORD} {_WORD} )?\))?"), "name ( x y )"),
+    "NODES": (re.compile(rf"{_WORD}(?: \( (?:{_WORD} {_WORD} )?\))?(?: \( \))*"), "name ( x y )"),
     "LINKS": (
         re.compile(rf"{_HEAD} {_WORD} {_WORD} {_WORD} {_WORD} \( ((?:[^\s()]+ [^\s()]+ )*)\)"),
         "id ( source target ) capacity capacity_cost routing_cost setup_cost ( capacity cost ... )",

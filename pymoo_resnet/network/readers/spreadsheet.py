@@ -1,7 +1,7 @@
 """A network from one table, or from several: the files of a folder, or the sheets of a workbook."""
 
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from pymoo_resnet.errors import InputError
@@ -11,10 +11,10 @@ from pymoo_resnet.network.readers.layout import no_header, rank_header
 from pymoo_resnet.network.readers.matrix import find_matrix, read_matrix
 from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.readers.sheet import Exact, Row, Sheet, first_row, split_text
-from pymoo_resnet.network.readers.table import Table, read_table
+from pymoo_resnet.network.readers.table import Table, read_table, with_end_sites
 from pymoo_resnet.network.readers.text import Text
 from pymoo_resnet.network.text_values import NAME_FIELDS, parse_value, split_list
-from pymoo_resnet.network.vocabulary import km_in_unit, simplified
+from pymoo_resnet.network.vocabulary import INVENTORY_FIELDS, km_in_unit, simplified
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 ANY_KIND = ("link", "demand", "node")
@@ -41,6 +41,8 @@ def _value(field: str, cell: str, marks: str, numbered: bool) -> Any:
         return name_from_cell(str(cell))
     if field in ("network_name", "label", "metric"):
         return str(name_from_cell(cell))
+    if field in INVENTORY_FIELDS:
+        return str(cell)
     if field == "coordinates":
         return cell.casefold()
     if field in ("replicas", "terminals") and not cell.startswith("["):
@@ -67,11 +69,13 @@ def _add_rows(builder: NetworkBuilder, table: Table, numbered: bool) -> None:
 
 
 def tables_builder(origin: str, tables: Sequence[Table]) -> NetworkBuilder:
+    tables = with_end_sites(tables)
     builder = NetworkBuilder(origin, (note for table in tables for note in table.notes))
     names = (row[f] for table in tables for _, row in table.rows for f in NAME_FIELDS if f in row)
     sides = [name for table in tables for name in table.names]
     numbered = all(map(INTEGER.fullmatch, names)) and all(map(INTEGER.fullmatch, sides))
     for table in tables:
+        table.findings.pass_to(builder)
         _add_rows(builder, table, numbered)
     if not builder.records["node"]:
         for name in dict.fromkeys(sides) if len(tables) == 1 else ():
@@ -129,13 +133,3 @@ def read_single_sheet(sheet: Sheet, request: Request) -> NetworkBuilder:
 
 def read_delimited(text: Text, request: Request) -> NetworkBuilder:
     return read_single_sheet(require_sheet(text, ANY_KIND, request), request)
-
-
-def read_sheets(sheets: Mapping[str, Sheet], request: Request) -> list[Table]:
-    """A table for each kind. Sites come first, so that the ends in the others can be checked against them."""
-    tables, sites = [], set[str]()
-    for kind in (kind for kind in _TITLES if kind in sheets):
-        tables.append(read_sheet(sheets[kind], [kind], request, sites))
-        if kind == "node":
-            sites = {row[field] for _, row in tables[-1].rows for field in ("id", "name") if field in row}
-    return tables

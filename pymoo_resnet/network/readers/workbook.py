@@ -6,26 +6,20 @@ import math
 import subprocess
 import sys
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network import limits
 from pymoo_resnet.network.builder import NetworkBuilder
+from pymoo_resnet.network.findings import Findings
 from pymoo_resnet.network.readers.gnpy import is_gnpy_workbook, read_gnpy_workbook
 from pymoo_resnet.network.readers.layout import rank_header
-from pymoo_resnet.network.readers.matrix import find_matrix
 from pymoo_resnet.network.readers.request import Request
-from pymoo_resnet.network.readers.sheet import Exact, Sheet, trimmed
-from pymoo_resnet.network.readers.spreadsheet import (
-    ANY_KIND,
-    kind_called,
-    read_sheet,
-    read_sheets,
-    read_single_sheet,
-    tables_builder,
-)
+from pymoo_resnet.network.readers.sheet import Exact, Faulty, Sheet, trimmed
+from pymoo_resnet.network.readers.sheets import by_content, has_header, sheets_builder
+from pymoo_resnet.network.readers.spreadsheet import kind_called, read_single_sheet
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
@@ -64,6 +58,8 @@ def _unpack(path: Path, data: bytes) -> list[dict[str, Any]]:
 
 
 def _text(cell: str | float) -> str:
+    if isinstance(cell, Faulty):
+        return cell
     if isinstance(cell, str):
         return trimmed(cell)
     if isinstance(cell, bool):
@@ -71,7 +67,15 @@ def _text(cell: str | float) -> str:
     return Exact(int(cell) if math.isfinite(cell) and cell == int(cell) and abs(cell) < 1e15 else repr(cell))
 
 
-def _sheet(path: Path, name: str, rows: list[list[Any]], merged: Sequence[Sequence[Sequence[int]]]) -> Sheet:
+def _sheet(
+    path: Path,
+    name: str,
+    rows: list[list[Any]],
+    merged: Sequence[Sequence[Sequence[int]]],
+    faults: Sequence[tuple[int, int, str]],
+) -> Sheet:
+    for line, column, fault in faults:
+        rows[line][column] = Faulty(fault)
     for (top, column), (bottom, _) in merged:  # a cell that spans rows holds for each
         for row in rows[top + 1 : bottom + 1]:
             if column < len(row) and any(cell != "" for cell in row):
@@ -88,27 +92,23 @@ def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
     return sheets
 
 
-def _by_kind(sheets: Sequence[Sheet], request: Request) -> Mapping[str, Sheet]:
+def _by_kind(sheets: Sequence[Sheet], request: Request, log: Findings) -> dict[str, Sheet]:
     """A sheet's name says what it holds, and failing that its content."""
-    chosen: dict[str, Sheet] = {}
-    called = {kind_called(sheet.title) for sheet in sheets}
+    named: dict[str, Sheet] = {}
+    unnamed = []
     for sheet in sheets:
         kind = kind_called(sheet.title)
-        if kind in (None, "network"):
-            rank = rank_header(sheet.rows, ANY_KIND, request)
-            if find_matrix(sheet.rows) is not None or (rank is not None and not rank[0]):
-                kind = read_sheet(sheet, ANY_KIND, request).kind
-                if kind in called:
-                    continue
-            elif kind is None or rank_header(sheet.rows, [kind], request) is None:
-                continue
-        if kind in chosen:
+        if kind in (None, "network") and has_header(sheet, request):
+            unnamed.append(sheet)
+        elif kind in named:
             raise InputError(
-                f"{sheet.place.rpartition(',')[0]}: this and {chosen[kind].name} both list {kind}s. "
+                f"{sheet.place.rpartition(',')[0]}: this and {named[kind].name} both list {kind}s. "
                 f"Name the one to read {kind}s, or keep one"
             )
-        chosen[kind] = sheet
-    return chosen
+        elif kind is not None and (kind != "network" or rank_header(sheet.rows, [kind], request) is not None):
+            named[kind] = sheet
+    joins = [named[kind] for kind in ("link", "demand") if kind in named][:1]
+    return named | by_content(unnamed, named, joins, request, log)
 
 
 def read_workbook(path: Path, data: bytes, request: Request) -> NetworkBuilder:
@@ -116,11 +116,13 @@ def read_workbook(path: Path, data: bytes, request: Request) -> NetworkBuilder:
     if len(sheets) == 1:
         return read_single_sheet(sheets[0], request)
     named = {sheet.title.casefold(): sheet for sheet in sheets}
+    log = Findings()
     if is_gnpy_workbook(named) and not request.columns:
         builder, used = read_gnpy_workbook(path, named), [named["nodes"], named["links"]]
-    elif chosen := _by_kind(sheets, request):
-        builder, used = tables_builder(str(path), read_sheets(chosen, request)), list(chosen.values())
+    elif chosen := _by_kind(sheets, request, log):
+        builder, used = sheets_builder(str(path), chosen, request), list(chosen.values())
     else:
         return read_single_sheet(sheets[0], request)  # which says what a header needs
     builder.report("these sheets are not read", *(sheet.title for sheet in sheets if sheet not in used))
+    log.pass_to(builder)
     return builder
