@@ -19,6 +19,7 @@ nav:
       - Memetic: memetic.md
       - Inputs: inputs.md
       - Maps: maps.md
+      - Inventories and warnings: inventories.md
       - Analysis: analysis.md
       - Studies: studies.md
       - Tests, ranks and tables: statistics.md
