@@ -21,6 +21,7 @@ _ENDS = {
     "node2 nodeb site2 siteb bend zend v",
 }
 _RELIABILITY = "reliability availability uptime"
+_UNIT = "unit units uom unitofmeasure unitofmeasurement"
 _SITE = "node site pop bus station substation location facility device router"
 _KEY = "id uid uuid code number no nr num ref reference"
 _STATUS = "status statusname statusvalue statuslabel lifecycle lifecyclestatus lifecyclestate lifecyclestage"
@@ -59,6 +60,9 @@ _SYNONYMS = {
         "link_id": f"{_joined('link span line branch segment route trunk edge', _KEY)} id uid uuid",
         "status": f"{_STATUS} {_joined('link circuit cable span line branch br route fibre fiber', 'status')}",
         "state": f"linkstate circuitstate {_STATE}",
+        "length_unit": _joined("length distance dist fibrelength fiberlength routelength", _UNIT),
+        "capacity_unit": _joined("capacity bandwidth bw speed rate", _UNIT),
+        "unit": _UNIT,
     },
     "demand": {
         **_ENDS,
@@ -67,6 +71,8 @@ _SYNONYMS = {
         "max_hops": "maxhops hoplimit maxpathlength",
         "status": f"{_STATUS} demandstatus orderstatus",
         "state": _STATE,
+        "volume_unit": _joined("volume demand traffic value amount bandwidth bw rate", _UNIT),
+        "unit": _UNIT,
     },
     "link type": {
         "capacity": "capacity bandwidth rate speed",
