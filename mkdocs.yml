@@ -18,6 +18,7 @@ nav:
       - Operators and algorithms: algorithms.md
       - Memetic: memetic.md
       - Inputs: inputs.md
+      - Units: units.md
       - Maps: maps.md
       - Inventories and warnings: inventories.md
       - Analysis: analysis.md

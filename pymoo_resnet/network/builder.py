@@ -1,24 +1,34 @@
 """From the records of any source to a `Network`: the one place where the rule for each oddity is applied."""
 
-import dataclasses
+import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.network.angles import Angle
 from pymoo_resnet.network.components import Demand, Link, LinkType, Node, as_tuple
 from pymoo_resnet.network.graph_values import listed_records, named_numbers
 from pymoo_resnet.network.inventory import report_unused, settle_inventory
+from pymoo_resnet.network.lengths import Sites, settle_coordinates, settle_lengths
 from pymoo_resnet.network.limits import check_count
 from pymoo_resnet.network.lookup import lookup, resolve
 from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.parallel import join_parallel
+from pymoo_resnet.network.projection import km_in_axis_unit
+from pymoo_resnet.network.quantities import UNIT_FIELDS, Quantity, attach_units, titles_with_units
+from pymoo_resnet.network.rates import settle_prices, settle_rates
 from pymoo_resnet.network.text_values import is_absent, parse_value
-from pymoo_resnet.network.units import kind_of_crs, look_like_degrees, look_like_metres
-from pymoo_resnet.network.vocabulary import km_in_unit, match_fields
+from pymoo_resnet.network.units import Unit, converted
+from pymoo_resnet.network.vocabulary import match_fields
 
+Part = TypeVar("Part")
 Values = dict[str, Any]
+Records = list[tuple[str, Values]]  # each with its place in the source
+Lookups = Sequence[Mapping[Hashable, Any]]
+IN_TITLES = "units_in_titles"  # a record's key for what the titles of its fields say of their units
 
 
 @contextmanager
@@ -48,9 +58,10 @@ class NetworkBuilder:
         self.metric: Any = None
         self.crs: Any = None
         self.rate_unit: Any = None  # that of the rates which name none
-        self.length_unit: Any = None  # that of the lengths and planar positions which name none
-        self.may_mix_units = False  # its lengths need not be in km just because it is geographic
-        self.km_in_length_unit: float | None = None  # if a title names the unit of the links' lengths
+        self.length_unit: Any = None  # that of the lengths which name none
+        self.default_units: dict[str, Any] = {}  # the source's own capacity_unit and volume_unit
+        self.states_coordinates = False  # as our exports do, whose lengths are never second-guessed
+        self.may_mix_units = False
         self.directed = False
         self.is_multigraph = False  # it says so, and then a link listed in both directions is two circuits
         self.demands_use_names = False  # for a format whose ids mean nothing outside its links
@@ -90,20 +101,23 @@ class NetworkBuilder:
         keys = match_fields(kind, tuple(given))
         if len(keys) < len(given):
             report_unused(self, kind, given, keys)
-        if "length" in keys:
-            self.km_in_length_unit = km_in_unit(keys["length"])
-        self.add_fields(kind, where, {field: given[key] for field, key in keys.items()})
+        self.add_fields(kind, where, {field: given[key] for field, key in keys.items()}, keys)
 
-    def add_fields(self, kind: str, where: str, values: Values) -> None:
-        """As `add`, for values under the names of their fields."""
+    def add_fields(self, kind: str, where: str, values: Values, titles: Mapping[str, Hashable] | None = None) -> None:
+        """As `add`, for values under the names of their fields. Their `titles` in the source may name units."""
         check_count(kind, len(self.records[kind]) + 1, where)
+        if titles and (in_titles := titles_with_units(tuple(titles.items()))):
+            values[IN_TITLES] = in_titles
         self.records[kind].append((where, values))
 
     def add_graph_attributes(self, given: Mapping[str, Any], where: str) -> None:
         """Take what belongs to the whole graph. A format without lists may hold them as JSON text."""
         self.name = "" if given.get("name") is None else str(given["name"])
         self.coordinates, self.packet_bits = given.get("coordinates"), given.get("packet_bits")
-        self.rate_unit, self.length_unit = given.get("rate_unit"), given.get("length_unit")
+        self.states_coordinates = self.coordinates is not None
+        self.rate_unit = parse_value("unit", given.get("rate_unit"))
+        self.length_unit = parse_value("unit", given.get("length_unit", given.get("distance_unit")))
+        self.default_units = {key: given.get(key) for key in ("capacity_unit", "volume_unit")}
         for kind, key in (("demand", "demands"), ("link type", "link_types")):
             with located(where):
                 records = listed_records(given.get(key), key)
@@ -119,20 +133,26 @@ class NetworkBuilder:
     def build(self, coordinates: str | None = None, parallel_links: str = "independent") -> Network:
         """The network. `coordinates` overrides what the source says or implies."""
         settle_inventory(self)
+        self.crs = self._crs()
+        sites, ids = self._sites()
+        names = lookup((node.name, node.name) for node in sites.nodes)
+        lookups = [names, ids] if self.demands_use_names else [ids, names]
+        link_records = self._link_records([ids, names])
+        demand_records = list(self._parsed("demand", "source", "target"))
+        type_records = list(self._parsed("link type", "capacity"))
+        of_links, of_demands, of_types = map(_values, (link_records, demand_records, type_records))
         with located(self.origin):
-            by_crs = None if is_absent(self.crs) else kind_of_crs(self.crs)
-        nodes, ids, implied = self._nodes(prefers_x_y=by_crs == "planar")
-        coordinates = coordinates or self.coordinates or by_crs or implied or self._inferred_coordinates(nodes)
-        names = lookup((node.name, node.name) for node in nodes)
-        links, circuit_ids = self._links([ids, names], nodes if coordinates == "geographic" else [])
+            packet_bits = parse_value("packet_bits", self.packet_bits)
+            sites = settle_coordinates(self, sites, of_links, coordinates)
+            nodes, length_unit = settle_lengths(self, sites, of_links, of_types)
+            rate_unit = settle_rates(self, of_links, of_demands, of_types, packet_bits)
+            settle_prices(self, of_links, of_types)
+        circuit_ids = [values.pop("id", None) for values in of_links]
+        links = _made(Link, link_records)
         with located(self.origin):
             links = join_parallel(links, self, as_circuits=parallel_links == "independent", ids=circuit_ids)
-        lookups = [names, ids] if self.demands_use_names else [ids, names]
-        demands, group_reliability = self.demands(lookups), self._group_reliability(links)
-        link_types = []
-        for where, values in self._parsed("link type", "capacity"):
-            with located(where):
-                link_types.append(LinkType(**values))
+        demands, group_reliability = self._demands(demand_records, lookups), self._group_reliability(links)
+        link_types = _made(LinkType, type_records)
         with located(self.origin):
             terminals = parse_value("terminals", self.terminals) or ()
             return Network(
@@ -141,18 +161,31 @@ class NetworkBuilder:
                 demands,
                 link_types=link_types,
                 name=self.name,
-                coordinates=coordinates,
-                packet_bits=parse_value("packet_bits", self.packet_bits),
+                coordinates=sites.coordinates or "planar",
+                packet_bits=packet_bits,
                 group_reliability=group_reliability,
                 metric=self.metric,
-                rate_unit=self.rate_unit,
-                length_unit=self.length_unit,
+                rate_unit=rate_unit,
+                length_unit=length_unit,
                 terminals=[resolve(key, lookups) for key in as_tuple(terminals, "terminals")],
                 notes=self.all_notes(),
                 warnings=self.all_warnings(),
             )
 
+    def build_demands(self, lookups: Lookups, packet_bits: float | None) -> tuple[list[Demand], str | None]:
+        """The demands alone, for another source's nodes, and the unit of their volumes."""
+        records = list(self._parsed("demand", "source", "target"))
+        with located(self.origin):
+            unit = settle_rates(self, [], _values(records), [], packet_bits)
+        return self._demands(records, lookups), unit
+
     def _parsed(self, kind: str, *needed: str) -> Iterator[tuple[str, Values]]:
+        """The records without their absent values. A value that has a unit is a `Quantity`."""
+        defaults = {"length_unit": self.length_unit, "capacity_unit": self.rate_unit, "volume_unit": self.rate_unit}
+        defaults |= {key: unit for key, unit in self.default_units.items() if not is_absent(unit)}
+        # A link type's capacity is in bit/s, whatever the links' is in.
+        defaults = {key: unit for key, unit in defaults.items() if unit is not None and kind != "link type"}
+        doubt = partial(self.warn, "these words are taken as remarks, and not as units")
         for where, given in self.records[kind]:
             with located(where):
                 parsed = {field: parse_value(field, value) for field, value in given.items()}
@@ -160,28 +193,51 @@ class NetworkBuilder:
                     raise InputError(f"the {kind} has no {' and no '.join(missing)}")
                 if "volume" in given and parsed["volume"] is None:
                     raise InputError(f"the demand's volume must be a number, not {given['volume']!r}")
-            yield where, {field: value for field, value in parsed.items() if value is not None}
+                values = {field: value for field, value in parsed.items() if value is not None}
+                in_titles = values.pop(IN_TITLES, {})
+                if in_titles or defaults or "circuits" in values or not values.keys().isdisjoint(UNIT_FIELDS):
+                    attach_units(values, in_titles, defaults, doubt)
+            yield where, values
 
-    def _nodes(self, *, prefers_x_y: bool) -> tuple[list[Node], dict[Hashable, Any], str | None]:
-        """The nodes, their names by id, and the kind of coordinates that their attributes imply."""
+    def _crs(self) -> Any:
+        """The source's CRS, or else the one that its nodes name, in a column or in a title such as "X (EPSG:25832)"."""
+        named = dict[str, None]()
+        for _, values in self.records["node"]:
+            in_title = re.search(r"EPSG[: ]?(\d+)", values.get(IN_TITLES, {}).get("x", ""), re.IGNORECASE)
+            if not is_absent(crs := values.get("crs", in_title and f"EPSG:{in_title[1]}")):
+                named[str(crs)] = None
+        if len(named) > 1:
+            raise InputError(f"{self.origin}: the nodes are in several systems: {listing(named)}. Convert them to one")
+        return next(iter(named), None) if is_absent(self.crs) else self.crs
+
+    def _sites(self) -> tuple[Sites, dict[Hashable, Any]]:
+        """The nodes with what their attributes imply of their positions, and their names by id."""
         records = list(self._parsed("node"))
         fields = {field for _, values in records for field in values}
         axes = ("longitude", "latitude") if "pos" not in fields and "latitude" in fields else ("x", "y")
-        axes = ("x", "y") if prefers_x_y and "x" in fields else axes
+        with located(self.origin):
+            if self.crs is not None and "x" in fields and km_in_axis_unit(self.crs):
+                axes = ("x", "y")
         labels = [values.get("name", values.get("id")) for _, values in records]
         nodes, named, ids = [], [], set()
+        unit, are_degrees = None, "latitude" in axes
         for (where, values), label, name in zip(records, labels, self._distinct(labels), strict=True):
             with located(where):
                 if "id" in values and values["id"] in ids:
                     raise InputError(f"the node id {values['id']!r} is used twice")
-                pos = [values[axis] for axis in axes] if all(axis in values for axis in axes) else None
+                pos: Any = [values[axis] for axis in axes] if all(axis in values for axis in axes) else None
+                pos = values.get("pos", pos)
+                if isinstance(pos, list):
+                    are_degrees |= any(isinstance(axis, Angle) for axis in pos)
+                    unit = unit or next((axis.unit for axis in pos if isinstance(axis, Quantity)), None)
+                    pos = [_axis_in(axis, unit) for axis in pos]
                 shown = None if values.get("label") in (name, "") else values.get("label")
-                nodes.append(Node(name, pos=values.get("pos", pos), reliability=values.get("reliability"), label=shown))
+                nodes.append(Node(name, pos=pos, reliability=values.get("reliability"), label=shown))
             ids.add(values.get("id"))
             named.append((values.get("id", label), name))
         unplaced = (node.name for node in nodes if node.pos is None)
         self.report("these nodes have no coordinates, which matters only where a length is needed", *unplaced)
-        return nodes, lookup(named), "geographic" if "latitude" in axes else None
+        return Sites(nodes, "geographic" if are_degrees else None, unit), lookup(named)
 
     def _distinct(self, labels: Sequence[Hashable]) -> Iterator[Hashable]:
         taken, uses = set(labels), Counter[Hashable]()
@@ -196,48 +252,19 @@ class NetworkBuilder:
             self.report("nodes that repeat a label stay distinct, and are numbered", name)
             yield name
 
-    def _links(
-        self, lookups: Sequence[Mapping[Hashable, Any]], on_globe: Sequence[Node]
-    ) -> tuple[list[Link], list[Any]]:
-        """A link for each record, and its own id or None."""
+    def _link_records(self, lookups: Lookups) -> Records:
+        """Those that join two nodes, with the nodes' names as their ends."""
         if self.directed:
             self.notes.append("the graph is directed, and its links are read as undirected")
-        links, drawn_lengths, ids = {}, {}, []
-        for position, (where, values) in enumerate(self._parsed("link", "source", "target")):
+        records = []
+        for where, values in self._parsed("link", "source", "target"):
             with located(where):
-                source, target = (resolve(values.pop(end), lookups) for end in ("source", "target"))
-                if source == target:
-                    self.report("self-loops add no connectivity, and are dropped at", source)
-                else:
-                    ids.append(values.pop("id", None))
-                    if "drawn_length" in values:
-                        drawn_lengths[position] = values.pop("drawn_length")
-                    links[position] = Link(source, target, **values)
-        factor = self._km_in_length_unit(list(links.values()), on_globe)
-        for position, link in links.items():
-            if position in drawn_lengths:
-                links[position] = dataclasses.replace(link, length=drawn_lengths[position])
-            elif factor != 1 and link.length:
-                links[position] = dataclasses.replace(link, length=link.length * factor)
-        return list(links.values()), ids
-
-    def _km_in_length_unit(self, links: Sequence[Link], on_globe: Sequence[Node]) -> float:
-        """Great circles are in km, so the links' own lengths must be too."""
-        places = {node.name: node.pos for node in on_globe if node.pos}
-        if not places or self.km_in_length_unit == 1:
-            return 1.0
-        if self.km_in_length_unit is not None:
-            self.notes.append("the links' lengths are converted to km, the unit of distances on the globe")
-            return self.km_in_length_unit
-        if not look_like_metres(links, places):
-            return 1.0
-        if self.coordinates is not None and not self.may_mix_units:  # as a result or an export states it
-            self.notes.append("the links' lengths look like metres, but distances on the globe are in km: convert them")
-            return 1.0
-        self.notes.append(
-            "the links' lengths are about a thousand times the distances in km, and are converted from metres"
-        )
-        return 1e-3
+                values |= {end: resolve(values[end], lookups) for end in ("source", "target")}
+            if values["source"] == values["target"]:
+                self.report("self-loops add no connectivity, and are dropped at", values["source"])
+            else:
+                records.append((where, values))
+        return records
 
     def _group_reliability(self, links: Sequence[Link]) -> dict[Hashable, float]:
         named = dict.fromkeys(group for link in links for group in link.risk_groups)
@@ -256,9 +283,9 @@ class NetworkBuilder:
                     raise InputError(f"the risk group {group} has two reliabilities")
         return chances
 
-    def demands(self, lookups: Sequence[Mapping[Hashable, Any]]) -> list[Demand]:
+    def _demands(self, records: Records, lookups: Lookups) -> list[Demand]:
         demands, seen = [], set()
-        for where, values in self._parsed("demand", "source", "target"):
+        for where, values in records:
             with located(where):
                 source, target = (resolve(values.pop(end), lookups) for end in ("source", "target"))
                 replicas = [resolve(key, lookups) for key in as_tuple(values.pop("replicas", ()), "replicas")]
@@ -270,20 +297,18 @@ class NetworkBuilder:
             seen.add((source, target))
         return demands
 
-    def _inferred_coordinates(self, nodes: Sequence[Node]) -> str:
-        positions = [node.pos for node in nodes if node.pos]
-        if not (self.infer_coordinates and positions):
-            if look_like_degrees(positions):
-                self.notes.append(
-                    "x and y could be degrees, but are taken as planar; --coordinates geographic reads them as "
-                    "longitude and latitude"
-                )
-            return "planar"
-        if any(abs(x) > 180 or abs(y) > 90 for x, y in positions):
-            kind, reason = "planar", "some lie outside the range of degrees"
-        elif all(x % 1 == 0 == y % 1 for x, y in positions):
-            kind, reason = "planar", "all are whole numbers, like pixels"
-        else:
-            kind, reason = "geographic", "all fit longitude and latitude"
-        self.notes.append(f"the coordinates are taken as {kind}, since {reason}; --coordinates overrides this")
-        return kind
+
+def _values(records: Records) -> list[Values]:
+    return [values for _, values in records]
+
+
+def _made(kind: Callable[..., Part], records: Records) -> list[Part]:
+    parts = []
+    for where, values in records:
+        with located(where):
+            parts.append(kind(**values))
+    return parts
+
+
+def _axis_in(axis: Any, unit: Unit | None) -> Any:
+    return converted(axis.value, axis.unit, unit) if isinstance(axis, Quantity) and axis.unit and unit else axis

@@ -10,6 +10,7 @@ import numpy as np
 from pymoo_resnet.errors import InputError, whole
 from pymoo_resnet.network.components import Demand, Link, LinkType, Node
 from pymoo_resnet.network.model import Network
+from pymoo_resnet.network.rates import in_packets
 
 _LINE_RATES = (9_600, 19_200, 56_000, 100_000, 230_400, 460_800, 921_600, 1_843_200)
 _LEVEL_STEPS = (1, 2, 4, 6, 8, 12, 16, 24, 32, 48)
@@ -79,12 +80,13 @@ def generate_scndp(sites: int | Network, n_demands: int | None = None, *, seed: 
     """
     rng = np.random.default_rng(seed)
     network = sites if isinstance(sites, Network) else Network(_sites(sites, 1000, rng), name=f"scndp-{sites}")
+    packet_bits = network.packet_bits or 1000
+    network = in_packets(network, packet_bits)
     demands = list(network.demands)
     if not demands:
         pairs = list(itertools.combinations(network.index, 2))
         count = len(pairs) if n_demands is None else whole(n_demands, "n_demands")
         demands = [Demand(pairs[i][0], pairs[i][1], 5) for i in np.sort(np.resize(rng.permutation(len(pairs)), count))]
-    packet_bits = network.packet_bits or 1000
     scale = max(1, int(np.ceil(sum(d.volume for d in demands) * packet_bits / _LINE_RATES[-1])))
     link_types = [
         LinkType(rate * scale, round(400 * size**0.5), round(size**_ECONOMY_OF_SCALE, 2))
@@ -129,4 +131,6 @@ def generate_masndp(topology: Network, n_unicast: int, n_anycast: int = 0, *, se
         return dataclasses.replace(link, levels=levels, modules=(), capacity=None)
 
     notes = [*topology.notes, _note("demands and tariffs", seed)]
-    return topology.replace(links=[priced(link) for link in topology.links], demands=demands, notes=notes)
+    return topology.replace(
+        links=[priced(link) for link in topology.links], demands=demands, notes=notes, rate_unit=None
+    )

@@ -16,8 +16,10 @@ from pymoo_resnet.errors import InputError, listing, one_of, positive, probabili
 from pymoo_resnet.markup import html_table
 from pymoo_resnet.network.components import Circuit, Demand, Link, LinkType, Node, as_tuple
 from pymoo_resnet.network.distances import METRICS, great_circle
-from pymoo_resnet.network.units import known_rate_unit
+from pymoo_resnet.network.units import known_length_unit, known_rate_unit
 from pymoo_resnet.released import restore_fields
+
+_RATE_FIELDS = ("capacity", "levels", "modules", "volume", "load")
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,8 +32,8 @@ class Network:
     is about those nodes alone. `metric` names a rule of TSPLIB for distances.
 
     `rate_unit`, such as "Gbit/s", is the unit of the links' capacities and tariffs and of the demands' volumes, if it
-    is known. `length_unit` is "km" if a planar network's lengths and positions are known to be in km. On the globe they
-    always are, so it stays None there: ask `has_km`.
+    is known. `length_unit` is that of lengths, distances and planar positions, if it is known. On the globe, None
+    stands for km: `unit_of_length` allows for that.
 
     Examples
     --------
@@ -72,9 +74,9 @@ class Network:
                     raise InputError(f"{group} must be {kind.__name__} objects, not {part!r}")
         one_of(self.coordinates, "coordinates", ("planar", "geographic"))
         one_of(self.metric, "the distance rule", [None, *METRICS])
-        one_of(self.length_unit, "length_unit", [None, "km"])
-        if self.coordinates == "geographic":
-            object.__setattr__(self, "length_unit", None)
+        if self.length_unit is not None:
+            unit = known_length_unit(self.length_unit).symbol
+            object.__setattr__(self, "length_unit", None if (self.coordinates, unit) == ("geographic", "km") else unit)
         if self.rate_unit is not None:
             object.__setattr__(self, "rate_unit", known_rate_unit(self.rate_unit).symbol)
         if self.packet_bits is not None:
@@ -126,9 +128,25 @@ class Network:
         return any(link.circuits or link.risk_groups for link in self.links)
 
     @property
+    def unit_of_length(self) -> str | None:
+        """That of lengths and distances, if it is known."""
+        return self.length_unit or ("km" if self.coordinates == "geographic" else None)
+
+    @property
     def has_km(self) -> bool:
         """Whether lengths are known to be in km."""
-        return self.coordinates == "geographic" or self.length_unit == "km"
+        return self.unit_of_length == "km"
+
+    @property
+    def km_per_length(self) -> float:
+        """What turns a length into km. A length of no known unit is taken as km."""
+        return float(known_length_unit(self.length_unit or "km").size)
+
+    def title_with_unit(self, field: str) -> str:
+        """The title of a table's column, such as "capacity (Gbit/s)"."""
+        unit = self.rate_unit if field in _RATE_FIELDS else None
+        unit = self.unit_of_length if field == "length" else unit
+        return f"{field} ({unit})" if unit else field
 
     def replace(self, **changes: Any) -> "Network":
         """A copy with the given fields changed."""
@@ -142,7 +160,7 @@ class Network:
         return twin
 
     def distance(self, source: Hashable, target: Hashable) -> float:
-        """The straight distance between two nodes, or the great circle in km if they are geographic."""
+        """The straight distance between two nodes, or the great circle if they are geographic."""
         here, there = (self.nodes[self.index[name]].pos for name in (source, target))
         if here is None or there is None:
             unplaced = listing(node.name for node in self.nodes if node.pos is None)
@@ -165,7 +183,10 @@ class Network:
     def _distance_rule(self) -> Callable[[Any, Any], float]:
         if self.metric is not None:
             return METRICS[self.metric]
-        return math.dist if self.coordinates == "planar" else great_circle
+        if self.coordinates == "planar":
+            return math.dist
+        size = self.km_per_length
+        return great_circle if size == 1 else lambda here, there: great_circle(here, there) / size
 
     def label(self, name: Hashable) -> str:
         """What tables and pictures call a node."""
@@ -209,7 +230,8 @@ class Network:
         parts: Sequence[Node | Link] = self.links or self.nodes
         rows = [attributes(part) for part in parts]
         header = list(dict.fromkeys(key for row in rows for key in row))
-        table = html_table(repr(self), header, ([row.get(key) for key in header] for row in rows))
+        titles = list(map(self.title_with_unit, header))
+        table = html_table(repr(self), titles, ([row.get(key) for key in header] for row in rows))
         return table + (html_table("Notes", [], ([note] for note in self.notes)) if self.notes else "")
 
 

@@ -1,17 +1,16 @@
 """Units of length, rate and money: their spellings, their sizes, and where a title names one."""
 
 import dataclasses
+import math
 import re
-import statistics
 import unicodedata
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pymoo_resnet.errors import InputError
-from pymoo_resnet.network.components import Link, Tariff
-from pymoo_resnet.network.distances import Point, great_circle
+from pymoo_resnet.errors import InputError, positive
+from pymoo_resnet.network.components import Tariff
 
 if TYPE_CHECKING:
     from pymoo_resnet.network.model import Network
@@ -26,6 +25,7 @@ class Unit(NamedTuple):
 
 
 KM = Unit("km", "km")
+METRE = Unit("m", "km", Fraction(1, 1000))
 BITS = Unit("bit/s", "bit/s")
 PACKETS = Unit("packets/s", "packets/s")
 
@@ -59,7 +59,10 @@ _POWER = re.compile(r"(?P<prefix>[kmgt]?)(?P<what>w|va)", re.IGNORECASE)
 _COUNTED = re.compile(
     r"(erlang|wavelength|lambda|channel|slot|fib(?:re|er)|strand|core|pair|circuit|unit|call|trip|vehicle|passenger"
     r"|tonne|amp)s?|erl|e1|t1|ds[013]|vc-?(?:12|[34])|odu[0-4]|[gt]hz|k?a|pu|(?:veh|pax|m3|l|t)/(?:s|h|d|day)"
+    r"|[kmgtp]b(?:/(?:h|day|month))?"
 )
+_LINE_RATES = {"e1": 2.048, "e3": 34.368, "t1": 1.544, "ds1": 1.544, "t3": 44.736, "ds3": 44.736, "fe": 100.0}
+_LINE_RATES |= dict.fromkeys(("ge", "gbe", "gige"), 1000.0)
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "$": "$", "¥": "¥", "₹": "INR", "zł": "PLN", "kr": "kr", "us$": "USD"}
 _CURRENCY_WORDS = {"euro": "EUR", "euros": "EUR", "dollar": "$", "dollars": "$", "pounds": "GBP"}
 _CURRENCY_CODES = "EUR USD GBP CHF JPY CNY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR SGD HKD KRW"
@@ -81,6 +84,18 @@ def _squeezed(text: str) -> str:
 def length_unit(text: str) -> Unit | None:
     """The unit of length that `text` spells, if any."""
     return _LENGTH_BY_WORD.get(_squeezed(text).casefold())
+
+
+def known_length_unit(text: object) -> Unit:
+    if not isinstance(text, str) or (unit := length_unit(text)) is None:
+        raise InputError(f"{text!r:.60} is no known unit of length, such as km, m, mi or ft")
+    return unit
+
+
+def length_of_size(km: float) -> Unit:
+    """The unit that is this long, as a CRS gives it."""
+    known = (unit for unit in _LENGTH_BY_WORD.values() if math.isclose(unit.size, km, rel_tol=1e-9))
+    return next(known, Unit(f"{km * 1000:.7g} m", KM.base, Fraction(km)))
 
 
 def _prefixed(prefix: str, symbol: str, base: str, size: int = 1) -> Unit:
@@ -116,26 +131,54 @@ def rate_unit(text: str) -> Unit | None:
     return None
 
 
-def currency(text: str) -> str | None:
-    """The code of the currency that `text` spells, or its sign where several currencies share that."""
-    return _CURRENCIES.get(text.strip().casefold())
+@lru_cache(maxsize=1024)
+def line_rate(text: str) -> float | None:
+    """The Mbit/s of an interface that is known by its name, such as STM-16, OC-48, E1 or 1000BASE-T."""
+    word = re.sub(r"[\s_-]", "", text[:80].casefold())
+    if found := re.fullmatch(r"(stm|oc|sts)(\d{1,4})c?", word):
+        return int(found[2]) * (15552 if found[1] == "stm" else 5184) / 100
+    if found := re.fullmatch(r"(\d{1,4}(?:\.\d)?)(g?)base[a-z\d]*", word):
+        return float(found[1]) * (1000 if found[2] else 1)
+    return _LINE_RATES.get(word)
+
+
+@lru_cache(maxsize=1024)
+def money_unit(text: str) -> Unit | None:
+    """The currency that `text` spells, perhaps in thousands or millions. Its base is a code, or a shared sign."""
+    word = _squeezed(text).casefold()
+    if code := _CURRENCIES.get(word):
+        return Unit(code, code)
+    for prefix, size in (("k", 10**3), ("M", 10**6)):
+        for rest in (word.removeprefix(prefix.casefold()), word.removesuffix(prefix.casefold())):
+            if code := _CURRENCIES.get(rest):
+                return Unit(prefix + code, code, Fraction(size))
+    return None
 
 
 def is_unit(text: str) -> bool:
-    return bool(length_unit(text) or rate_unit(text) or currency(text))
+    return bool(length_unit(text) or rate_unit(text) or money_unit(text))
 
 
-def converted(value: float, unit: Unit, into: Unit) -> float:
-    """Multiplying and dividing by whole numbers keeps 800 Mbit/s at exactly 0.8 Gbit/s."""
-    if unit.base != into.base:
-        raise InputError(f"{unit.symbol} cannot be converted to {into.symbol}")
+def converted(value: Any, unit: Unit, into: Unit, packet_bits: Any = None) -> Any:
+    """A number or an array in another unit. `packet_bits` converts between bits and packets."""
+    bases = {unit.base, into.base}
+    if bases == {BITS.base, PACKETS.base} and packet_bits is not None:
+        bits = positive(packet_bits, "packet_bits")
+        if unit.base == PACKETS.base:
+            return converted(converted(value, unit, PACKETS) * bits, BITS, into)
+        return converted(converted(value, unit, BITS) / bits, PACKETS, into)
+    if len(bases) > 1:
+        remedy = "Give packet_bits, or use" if bases == {BITS.base, PACKETS.base} else "Use"
+        raise InputError(f"the unit {unit.symbol} cannot be converted to {into.symbol}. {remedy} one kind of unit")
+    # Multiplying and dividing by whole numbers keeps 800 Mbit/s at exactly 0.8 Gbit/s.
     times, over = _ratio(unit.size.as_integer_ratio(), into.size.as_integer_ratio())
     return value if times == over else value * times / over
 
 
 @lru_cache(maxsize=1024)
-def _ratio(size: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:
-    return (Fraction(*size) / Fraction(*other)).as_integer_ratio()
+def _ratio(size: tuple[int, int], other: tuple[int, int]) -> tuple[float, float]:
+    times, over = (Fraction(*size) / Fraction(*other)).as_integer_ratio()
+    return float(times), float(over)
 
 
 def priced_per(text: str) -> Unit | None:
@@ -158,7 +201,7 @@ def _split_suffix(title: str) -> tuple[str, str | None]:
         rate = rate_unit(rest)
         is_clear = rate and rate.base == BITS.base and len(rest) > 2
         follows_quantity = re.search(rf"({_QUANTITY_WORD})$", name, re.IGNORECASE) and len(rest) > 1
-        if length_unit(rest) or currency(rest) or is_clear or (rate and follows_quantity):
+        if length_unit(rest) or money_unit(rest) or is_clear or (rate and follows_quantity):
             return name, rest
         if rest.casefold() in _OTHER_TITLE_UNITS:
             return name, rest
@@ -190,9 +233,9 @@ def split_title(title: Hashable) -> tuple[str, str | None]:
     return name, ", ".join(part for part in (unit, *inside) if part) or None
 
 
-def _with_rates(network: "Network", unit: Unit, into: Unit) -> "Network":
+def _with_rates(network: "Network", unit: Unit, into: Unit, packet_bits: float | None) -> "Network":
     def rate(value: float) -> float:
-        return converted(value, unit, into)
+        return float(converted(value, unit, into, packet_bits))
 
     def tariff(pairs: Tariff) -> Tariff:
         return tuple((rate(capacity), cost) for capacity, cost in pairs)
@@ -203,7 +246,7 @@ def _with_rates(network: "Network", unit: Unit, into: Unit) -> "Network":
             capacity=link.capacity and rate(link.capacity),
             levels=tariff(link.levels),
             modules=tariff(link.modules),
-            routing_cost=link.routing_cost and converted(link.routing_cost, into, unit),
+            routing_cost=link.routing_cost and converted(link.routing_cost, into, unit, packet_bits),
         )
         for link in network.links
     ]
@@ -217,7 +260,7 @@ def known_rate_unit(text: object) -> Unit:
     return unit
 
 
-def in_rate_unit(network: "Network", unit: str | None) -> "Network":
+def in_rate_unit(network: "Network", unit: str | None, *, packet_bits: float | None = None) -> "Network":
     """The network with its capacities, tariffs and volumes in `unit`. Where either has no unit, no figure changes.
 
     Raises
@@ -229,31 +272,25 @@ def in_rate_unit(network: "Network", unit: str | None) -> "Network":
         return network
     if network.rate_unit is None:
         return network.replace(rate_unit=unit)
-    return _with_rates(network, known_rate_unit(network.rate_unit), known_rate_unit(unit))
+    bits = packet_bits or network.packet_bits
+    return _with_rates(network, known_rate_unit(network.rate_unit), known_rate_unit(unit), bits)
 
 
-# No cable is this many times as long as the straight way. One that is given in metres is a thousand times and more.
-_METRES_RATIO = 300, 30_000
+def in_length_unit(network: "Network", unit: str | None) -> "Network":
+    """The network with its lengths and planar positions in `unit`. Where either has no unit, no figure changes."""
+    if unit is None or unit == network.unit_of_length:
+        return network
+    if network.unit_of_length is None:
+        return network.replace(length_unit=unit)
+    old, new = known_length_unit(network.unit_of_length), known_length_unit(unit)
 
+    def resized(part: Any, **changes: Any) -> Any:
+        return dataclasses.replace(part, length=part.length and converted(part.length, old, new), **changes)
 
-def kind_of_crs(crs: object) -> str:
-    """Whether a coordinate reference system, such as "EPSG:32632", is "geographic" or "planar"."""
-    import pyproj  # slow to import
-
-    try:
-        system = pyproj.CRS.from_user_input(crs if isinstance(crs, str | int | dict | pyproj.CRS) else str(crs))
-    except (pyproj.exceptions.CRSError, ValueError, TypeError):
-        raise InputError(f"the crs {crs!r:.60} is not known. Correct it, or leave it out") from None
-    return "geographic" if system.is_geographic else "planar"
-
-
-def look_like_degrees(positions: Sequence[Point]) -> bool:
-    return all(abs(x) <= 180 and abs(y) <= 90 for x, y in positions) and any(x % 1 or y % 1 for x, y in positions)
-
-
-def look_like_metres(links: Sequence[Link], places: Mapping[Hashable, Point]) -> bool:
-    """Whether the links' own lengths are about a thousand times the great circles between their ends."""
-    placed = (link for link in links if link.length and link.source in places and link.target in places)
-    pairs = ((link.length or 0, great_circle(places[link.source], places[link.target])) for link in placed)
-    ratios = [length / straight for length, straight in pairs if straight]
-    return bool(ratios) and _METRES_RATIO[0] < statistics.median(ratios) < _METRES_RATIO[1]
+    nodes = network.nodes
+    if network.coordinates == "planar":
+        places = (node.pos and (converted(node.pos[0], old, new), converted(node.pos[1], old, new)) for node in nodes)
+        nodes = [dataclasses.replace(node, pos=pos) for node, pos in zip(nodes, places, strict=True)]
+    links = [resized(link, circuits=tuple(map(resized, link.circuits))) for link in network.links]
+    types = [dataclasses.replace(t, cost_per_length=converted(t.cost_per_length, new, old)) for t in network.link_types]
+    return network.replace(nodes=nodes, links=links, link_types=types, length_unit=unit)

@@ -33,5 +33,5 @@ class Description(NamedTuple):
 
 
 def length_unit(network: Network) -> str:
-    """Only on the globe is the unit known."""
-    return "km" if network.coordinates == "geographic" else "length"
+    """The network's unit of length, or else just the word."""
+    return network.unit_of_length or "length"

@@ -123,6 +123,8 @@ class Design:
         )
         if self.capacity_rule is _UNDECLARED_RULE:
             vars(self)["capacity_rule"] = CapacityRule(**released.capacity_rule_of(self))
+        if (unit := self.network.rate_unit) and self.capacity_rule.capacity_unit is None:
+            vars(self)["capacity_rule"] = self.capacity_rule._replace(capacity_unit=unit, load_unit=unit)
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         released.restore_fields(self, state)
@@ -168,7 +170,7 @@ class Design:
         columns = list(dict.fromkeys(key for link in self.links for key in link.values()))
         label = self.network.label
         rows = ([label(e.source), label(e.target), *(getattr(e, key) for key in columns)] for e in self.links)
-        html = html_table(repr(self), ["source", "target", *columns], rows)
+        html = html_table(repr(self), ["source", "target", *map(self.network.title_with_unit, columns)], rows)
         if self.routes:
             roles = list(dict.fromkeys(role for route in self.routes for role in route.paths()))
             paths = ([" > ".join(map(label, path)) for path in route.paths().values()] for route in self.routes)

@@ -5,7 +5,6 @@ from typing import Any
 
 from pymoo_resnet.network import Link, Network
 from pymoo_resnet.problems import Design, DesignLink
-from pymoo_resnet.problems.description import length_unit
 
 
 def length_between(network: Network, source: Hashable, target: Hashable, given: Link | None) -> float | None:
@@ -29,7 +28,6 @@ def build_list(design: Design) -> list[list[Any]]:
     network, rows = design.network, []
     given = {frozenset((link.source, link.target)): link for link in network.links}
     existing = {frozenset((link.source, link.target)) for link in design.links if link.existing}
-    length_title = "length (km)" if length_unit(network) == "km" else "length"
     for link in sorted(design.links, key=lambda link: link.existing and not link.cost):
         ends = frozenset((link.source, link.target))
         rows.append(
@@ -37,9 +35,9 @@ def build_list(design: Design) -> list[list[Any]]:
                 "action": _action(link, ends in existing, design.recovery == "backup"),
                 "source": network.label(link.source),
                 "target": network.label(link.target),
-                length_title: length_between(network, link.source, link.target, given.get(ends)),
+                "length": length_between(network, link.source, link.target, given.get(ends)),
                 **{name: getattr(link, name) for name in ("capacity", "load", "utilisation", "cost")},
             }
         )
     header = [title for title in (rows[0] if rows else ()) if any(row[title] is not None for row in rows)]
-    return [header, *([row[title] for title in header] for row in rows)]
+    return [list(map(network.title_with_unit, header)), *([row[title] for title in header] for row in rows)]

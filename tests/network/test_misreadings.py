@@ -98,7 +98,7 @@ def test_lengths_on_the_globe_are_in_km(tmp_path, noted):
     (tmp_path / "links.csv").write_text("from,to,Distance (miles)\na,b,100\n")
     assert load_network(tmp_path).links[0].length == pytest.approx(160.9344)
     graph.graph["crs"] = "+proj=utm +zone=32"
-    assert (load_network(graph).coordinates, load_network(graph).links[0].length) == ("planar", 1300)
+    assert (load_network(graph).length_unit, load_network(graph).links[0].length) == ("m", 1300)
 
 
 def test_json_names_become_labels_and_positions_may_stand_for_nodes(read, tmp_path):

@@ -36,7 +36,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_network(form, read):
-    assert read("links.csv", FORMS[form]) == EXPECTED
+    assert read("links.csv", FORMS[form]) == EXPECTED.replace(length_unit="km" if "units" in form else None)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import ast
 import re
 
 from pymoo_resnet.errors import InputError
-from pymoo_resnet.network.builder import NetworkBuilder
+from pymoo_resnet.network.builder import NetworkBuilder, located
 from pymoo_resnet.network.inventory import has_both_ends
 from pymoo_resnet.network.names import INTEGER
 from pymoo_resnet.network.readers.layout import rank_header
@@ -12,7 +12,7 @@ from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.readers.sheet import Row, as_sheet
 from pymoo_resnet.network.readers.spreadsheet import add_mentioned_nodes, read_single_sheet
 from pymoo_resnet.network.readers.text import Text
-from pymoo_resnet.network.text_values import readings
+from pymoo_resnet.network.text_values import parse_value, readings
 
 _LONGEST_DICT = 10_000  # characters
 
@@ -67,12 +67,13 @@ def read_edge_list(text: Text, request: Request) -> NetworkBuilder:
                 f"{text.at(line)}: an edge list has two names on each line, and perhaps a number, not {cells!r:.80}. "
                 "Put quotes around a name with spaces"
             )
-        values = {}
+        values: dict[str, object] = {}
         if len(cells) == 3 and cells[2].startswith("{"):
             values = _attributes(cells[2], text.at(line))
         elif len(cells) == 3:
-            plain = readings(cells[2], request.decimal or ".") or readings(cells[2], "" if request.decimal else ",")
-            values = {"length": next(iter(plain.values()), cells[2])}
+            mark = request.decimal or ("." if readings(cells[2], ".") else ",")
+            with located(text.at(line)):
+                values = {"length": parse_value("length", cells[2], mark)}
             builder.report("the number after the ends is taken as the length, in", text.path.name)
         source, target = (int(name) if numbered else name for name in cells[:2])
         if has_both_ends("link", ends := {"source": source, "target": target}, (), builder):

@@ -40,7 +40,7 @@ def read_gexf(root: Element, text: Text) -> NetworkBuilder:
         raise InputError(f"{text.at(nested.line)}: nodes within nodes are not supported")
     builder.name = graph.attributes.get("name", "")
     builder.directed = graph.attributes.get("defaultedgetype") == "directed"
-    builder.is_multigraph = builder.may_mix_units = True
+    builder.is_multigraph = True
     if graph.attributes.get("mode") == "dynamic":
         builder.notes.append("the graph changes over time, and all its nodes and links are read")
     titles, defaults = _declared(graph, "node")

@@ -8,15 +8,16 @@ from typing import Any
 
 from pymoo_resnet.errors import InputError, number, one_of
 from pymoo_resnet.network.builder import NetworkBuilder, located
+from pymoo_resnet.network.lengths import length_in
 from pymoo_resnet.network.limits import check_count
 from pymoo_resnet.network.readers.records import as_key, as_list, as_record
 from pymoo_resnet.network.readers.sheet import HEADER_WITHIN, Exact, Sheet, require_values
 from pymoo_resnet.network.text_values import parse_value
+from pymoo_resnet.network.units import KM, length_unit
 
 _YANG = "gnpy-network-topology:topology"
 _FIBRES = ("Fiber", "RamanFiber")
 _TYPES = ("Roadm", "Transceiver", *_FIBRES, "Edfa", "Multiband_amplifier", "Fused")
-_KM_IN = {"km": 1.0, "m": 1e-3}
 _DEFAULT_KM = 80  # GNPy's own, for a blank distance
 
 
@@ -28,10 +29,10 @@ def _fibre_km(element: Mapping[str, Any], where: str) -> float:
     if element["type"] not in _FIBRES:
         return 0.0
     params = as_record(element.get("params"), f"{where}: params")
-    if not isinstance(unit := params.get("length_units", "km"), str) or unit not in _KM_IN:
+    if not isinstance(unit := params.get("length_units", "km"), str) or not (known := length_unit(unit)):
         raise InputError(f"{where}: length_units must be km or m, not {unit!r:.60}")
     with located(where):
-        return number(parse_value("length", params.get("length")), "the fibre's length") * _KM_IN[unit]
+        return number(length_in(KM, parse_value("length", params.get("length")), known), "the fibre's length")
 
 
 def _add_sites(builder: NetworkBuilder, sites: Mapping[Hashable, Mapping[str, Any]]) -> None:
@@ -118,7 +119,7 @@ def _spans(builder: NetworkBuilder, sheet: Sheet) -> list[tuple[str, str, str, f
     for where, ((a, *_), (z, *_), distances) in _columns(sheet, "node a", "node z", "distance (km)"):
         with located(where):
             given = [parse_value("length", cell, "" if isinstance(cell, Exact) else ".,") for cell in distances]
-            known = [number(km, "the distance") for km in given if km is not None]
+            known = [number(length_in(KM, km), "the distance") for km in given if km is not None]
         if not known:
             builder.report(f"a span without a distance is {_DEFAULT_KM} km long, as in GNPy", f"{a}-{z}")
         if len(set(known)) > 1:

@@ -7,20 +7,29 @@ from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network.end_titles import evident_ends
 from pymoo_resnet.network.limits import check_count
 from pymoo_resnet.network.names import TOTAL, unguard_formula
+from pymoo_resnet.network.quantities import MEASURES, unit_among
 from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.readers.sheet import HEADER_WITHIN, Row, Sheet, require_values
 from pymoo_resnet.network.readers.table import Table, decimal_marks
 from pymoo_resnet.network.text_values import is_absent, readings
+from pymoo_resnet.network.units import BITS, KM, PACKETS
 from pymoo_resnet.network.vocabulary import simplified
 
 _WORDS = {
-    "volume": r"traffic|demand|volume|flow|[kmgt](bps|bit|b/s)|erlang",
-    "length": r"dist|length|(?<![a-z])(km|m|mi|miles)(?![a-z])",
-    "cost": r"cost|price|(?<![a-z])(eur|usd)(?![a-z])|[€$£]",
+    "volume": r"traffic|demand|volume|flow",
+    "length": r"dist|length|mileage",
+    "cost": r"cost|price",
     "capacity": r"capacit",
     "reliability": r"reliab|availab",
 }
-_NO_ENTRY = re.compile(r"[-+]?0*[.,]?0*|inf(inity)?|∞|x|[\u2013\u2014]", re.IGNORECASE)
+_CLEAR_BASES = (
+    KM.base,
+    BITS.base,
+    PACKETS.base,
+    "W",
+    "erlangs",
+)  # other units, such as "pairs" or "A", may be mere words
+_NO_ENTRY = re.compile(r"[-+]?0*[.,]?0*|0+([.,]0*)? ?[^\W\d][^\d]{0,9}|inf(inity)?|∞|x|[\u2013\u2014]", re.IGNORECASE)
 
 
 def _names(header: Sequence[str]) -> list[str]:
@@ -74,6 +83,31 @@ def _entries(sheet: Sheet, position: int) -> tuple[list[str], list[str], list[tu
     return names, list(sides), entries
 
 
+def _captions(sheet: Sheet, position: int) -> list[str]:
+    """What may say what a matrix holds: its corner, the lines above it, and the name of its file or sheet."""
+    above = " ".join(cell for _, cells in sheet.rows[:position] for cell in cells)
+    return [sheet.rows[position][1][0], above, sheet.title if len(sheet.title) > 1 else ""]
+
+
+def _unit_words(caption: str, field: str) -> str | None:
+    """The part of a caption that names a known unit of `field`."""
+    for part in re.split(r"[()\[\]]|(?<=[a-z])-(?=[a-zA-Z])", caption[:200]):
+        one = unit_among(part, MEASURES[field])
+        if one and one.unit and (one.unit.base in _CLEAR_BASES or field == "cost"):
+            return part
+    return None
+
+
+def _title(captions: Sequence[str], field: str) -> str:
+    """A title for the entries, as a column would have: with their unit, known or not."""
+    for caption in captions:
+        if field == "reliability" and re.search("%|pct|percent", caption, re.IGNORECASE):
+            return f"{field} (%)"
+        if field in MEASURES and (words := _unit_words(caption, field)):
+            return f"{field} ({words[-60:]})"
+    return next((text for text in captions[:2] if re.search(_WORDS[field], text, re.IGNORECASE)), field)
+
+
 def _field(sheet: Sheet, position: int, kinds: Sequence[str], request: Request, is_symmetric: bool) -> str:
     corner = sheet.rows[position][1][0]
     for key, title in request.columns.items():
@@ -82,10 +116,11 @@ def _field(sheet: Sheet, position: int, kinds: Sequence[str], request: Request, 
             return name
     if "link" not in kinds:
         return "volume"
-    above = " ".join(cell for _, cells in sheet.rows[:position] for cell in cells)
-    for text in (corner, above, sheet.title if len(sheet.title) > 1 else ""):
-        named = [name for name, words in _WORDS.items() if re.search(words, text, re.IGNORECASE)]
-        if len(named := [name for name in named if name != "volume" or "demand" in kinds]) == 1:
+    possible = [name for name in _WORDS if name != "volume" or "demand" in kinds]
+    for text in _captions(sheet, position):
+        by_word = [name for name in possible if re.search(_WORDS[name], text, re.IGNORECASE)]
+        by_unit = [name for name in possible if name in ("volume", "length", "cost") and _unit_words(text, name)]
+        if len(named := by_word or by_unit) == 1:
             return named[0]
     if is_symmetric:
         return "length"
@@ -114,6 +149,6 @@ def read_matrix(sheet: Sheet, position: int, kinds: Sequence[str], request: Requ
         notes.append(f"{sheet.name}: these nodes are along one side only: {listing(on_one_side)}")
     if len(values) < len(entries):
         notes.append(f"{sheet.name}: the entries on the diagonal are not used")
-    titles = {"source": "", "target": ""} | ({} if is_adjacency else {field: sheet.rows[position][1][0]})
+    titles = {"source": "", "target": ""} | ({} if is_adjacency else {field: _title(_captions(sheet, position), field)})
     marks = request.decimal or decimal_marks(rows, sheet.delimiter)
     return Table(sheet, kind, titles, rows, marks, notes, [unguard_formula(name) for name in names])

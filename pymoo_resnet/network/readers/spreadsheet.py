@@ -14,7 +14,7 @@ from pymoo_resnet.network.readers.sheet import Exact, Row, Sheet, first_row, spl
 from pymoo_resnet.network.readers.table import Table, read_table, with_end_sites
 from pymoo_resnet.network.readers.text import Text
 from pymoo_resnet.network.text_values import NAME_FIELDS, parse_value, split_list
-from pymoo_resnet.network.vocabulary import INVENTORY_FIELDS, km_in_unit, simplified
+from pymoo_resnet.network.vocabulary import INVENTORY_FIELDS, simplified
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 ANY_KIND = ("link", "demand", "node")
@@ -57,15 +57,17 @@ def _add_rows(builder: NetworkBuilder, table: Table, numbered: bool) -> None:
             values = {field: _value(field, cell, table.marks, numbered) for field, cell in cells.items()}
             if "volume" in table.titles and values.get("volume") is None:
                 raise InputError("the demand has no volume")
+        if "coordinates" in values:  # such as "planar (km)"
+            system, _, unit = values["coordinates"].partition("(")
+            values["coordinates"], builder.states_coordinates = system.strip(), True
+            builder.length_unit = unit.strip(" )") or None
         for field in _SETTINGS.keys() & values.keys():
             setattr(builder, _SETTINGS[field], values.pop(field))
         if table.kind == "node" and not {"id", "name"} & set(table.titles):
             values["id"] = position
             builder.report("sites without a name column are numbered from 1", table.sheet.name)
         if table.kind != "network":
-            builder.add_fields(table.kind, where, values)
-    if "length" in table.titles:
-        builder.km_in_length_unit = km_in_unit(table.titles["length"])
+            builder.add_fields(table.kind, where, values, table.titles)
 
 
 def tables_builder(origin: str, tables: Sequence[Table]) -> NetworkBuilder:

@@ -68,6 +68,13 @@ def marked_csv(rows: Rows) -> str:
     return "\ufeff" + csv_text(rows[0], rows[1:])
 
 
+def _with_unit(records: list[Record], column: str, unit: str | None, *fields: str) -> list[Record]:
+    """A column beside the values names their unit, so that the values' own titles stay as programs know them."""
+    return [
+        {**record, column: unit} if unit and any(field in record for field in fields) else record for record in records
+    ]
+
+
 def _tables(data: Record) -> dict[str, tuple[list[Record], Sequence[str]]]:
     """Each table's records and first columns. Empty tables stay, to replace those of an earlier export."""
     graph = data["graph"]
@@ -83,10 +90,16 @@ def _tables(data: Record) -> dict[str, tuple[list[Record], Sequence[str]]]:
     groups = [
         {"group": name, "reliability": p} for name, p in (chances.items() if isinstance(chances, dict) else chances)
     ]
+    length, rate = graph.get("length_unit"), graph.get("rate_unit")
+    system = f"{graph['coordinates']} ({length})" if length else graph["coordinates"]
+    graph = graph | {"coordinates": system}
+    links = _with_unit(data["edges"], "length_unit", length, "length", "circuits")
+    links = _with_unit(links, "capacity_unit", rate, "capacity", *TARIFF_FIELDS)
+    demands = _with_unit(graph.get("demands", []), "volume_unit", rate, "volume")
     tables: dict[str, tuple[list[Record], Sequence[str]]] = {
         "nodes": ([{"name": node.pop("id"), **node} for node in nodes], ("name", *axes)),
-        "links": (data["edges"], ("source", "target")),
-        "demands": (graph.get("demands", []), ("source", "target", "volume")),
+        "links": (links, ("source", "target")),
+        "demands": (demands, ("source", "target", "volume")),
         "link_types": (graph.get("link_types", []), ("capacity", "fixed_cost", "cost_per_length")),
         "risk_groups": (groups, ("group", "reliability")),
         "network": ([{column: graph[key] for column, key in columns.items() if key in graph}], ()),

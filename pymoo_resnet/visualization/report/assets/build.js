@@ -3,7 +3,7 @@
 import { data } from "./data.js";
 import { pairName } from "./design.js";
 import { fill, remark, table } from "./dom.js";
-import { counted, downtime, percent, plain, precise, signed } from "./format.js";
+import { counted, downtime, percent, plain, precise, signed, withUnit } from "./format.js";
 import { designName } from "./front.js";
 
 function isFree(link) {
@@ -14,10 +14,6 @@ function actionFor(link) {
   if (link.existing) return "upgrade";
   if (data.rules.recovery === "backup") return "use";
   return link.doubles ? "add a circuit" : "build";
-}
-
-function withUnit(title, unit) {
-  return unit ? `${title} (${unit})` : title;
 }
 
 export function showBuildList(design) {

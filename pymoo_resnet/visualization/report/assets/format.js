@@ -45,3 +45,7 @@ export function availability(failure) {
   if (failure < 1e-13) return `1 − ${rough(failure)}`;
   return `${(100 * (1 - failure)).toFixed(Math.floor(nines(failure)) + 2)}%`;
 }
+
+export function withUnit(title, unit) {
+  return unit ? `${title} (${unit})` : title;
+}

@@ -53,7 +53,8 @@ function describeDemand(design, demand) {
     const nodes = design.path(demand, role)?.map((node) => data.nodes[node]);
     return `${role}: ${nodes?.join(" → ") ?? "none"}`;
   });
-  const heading = element("strong", `${demandName(demand)}, volume ${precise(volumeOf(demand))}`);
+  const volume = `${precise(volumeOf(demand))} ${data.rules.loadUnit ?? ""}`.trim();
+  const heading = element("strong", `${demandName(demand)}, volume ${volume}`);
   return [element("p", heading), element("ul", listItems(paths))];
 }
 

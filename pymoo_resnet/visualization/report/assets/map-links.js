@@ -2,7 +2,7 @@
 
 import { data } from "./data.js";
 import { pairName } from "./design.js";
-import { percent, precise } from "./format.js";
+import { percent, precise, withUnit } from "./format.js";
 import { BLUE, GREY, hoverLines, SKY } from "./plot.js";
 
 // From light to dark, so that their order needs no sense of colour.
@@ -92,8 +92,8 @@ function linkLines(link) {
   const values = {
     [data.lengthUnit]: data.pairs[link.pair].length,
     cost: link.cost,
-    capacity: link.capacity,
-    load: link.load,
+    [withUnit("capacity", data.rules.capacityUnit)]: link.capacity,
+    [withUnit("load", data.rules.loadUnit)]: link.load,
   };
   const known = Object.entries(values).filter(([, value]) => value != null);
   const lines = [pairName(link.pair), ...known.map(([name, value]) => `${name}: ${precise(value)}`)];

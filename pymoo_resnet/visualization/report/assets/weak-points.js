@@ -4,7 +4,7 @@ import { data } from "./data.js";
 import { demandName, volumeOf } from "./design.js";
 import { fill, inlineButton, remark, table } from "./dom.js";
 import { harmOf, REROUTES, withLoads } from "./failures.js";
-import { availability, counted, downtime, precise } from "./format.js";
+import { availability, counted, downtime, precise, withUnit } from "./format.js";
 import { bridges } from "./graph.js";
 import { harmPhrase } from "./harm.js";
 
@@ -89,7 +89,7 @@ function worstDemands(design, harms, choose) {
     design.hasRoutes ? inlineButton(demandName(demand), () => choose({ demand })) : demandName(demand);
   const columns = [
     { title: "demand", cell: name },
-    { title: "volume", cell: ([demand]) => volumeOf(demand), format: precise },
+    { title: withUnit("volume", data.rules.loadUnit), cell: ([demand]) => volumeOf(demand), format: precise },
     { title: "availability", cell: ([, failure]) => failure, format: availability },
     { title: "downtime a year", cell: ([, failure]) => failure, format: downtime },
     {
