@@ -11,7 +11,7 @@ from pymoo_resnet.network.geometry.features import Feature
 from pymoo_resnet.network.geometry.routes import Route, as_one_route, routes_of
 from pymoo_resnet.network.geometry.sites import Site, Sites, as_name
 from pymoo_resnet.network.geometry.surfaces import Plane, as_array
-from pymoo_resnet.network.readers.ends import ENDS, Column, are_a_period, end_of, holds_dates
+from pymoo_resnet.network.readers.ends import ENDS, Column, are_a_period, ends_among, holds_dates
 from pymoo_resnet.network.vocabulary import match_fields
 
 Pair = tuple[str, str]
@@ -23,7 +23,8 @@ _FAR_SHARE = 0.25  # of a line's length: an end that is further from a place is 
 def _titled_pairs(keys: tuple[str, ...]) -> tuple[Pair, ...]:
     """The pairs of titles that suggest two ends, with the usual one first."""
     usual = tuple(match_fields("link", keys).get(end) for end in ENDS)
-    first, second = ([key for key in keys if (end_of(key) or (None,))[0] == side][:8] for side in range(2))
+    titled = [(key, end) for key, end in zip(keys, ends_among(keys), strict=True) if end]
+    first, second = ([key for key, end in titled if end.side == side][:8] for side in range(2))
     pairs = [(str(usual[0]), str(usual[1]))] if None not in usual else []
     return tuple(dict.fromkeys([*pairs, *itertools.product(first, second)]))
 

@@ -4,6 +4,7 @@ GDAL is native code: a damaged file can make it fill the memory, abort, or write
 """
 
 import contextlib
+import gc
 import json
 import sys
 import warnings
@@ -26,10 +27,10 @@ def _layer(path: str, index: int, drivers: list[str], encoding: str | None, most
     meta, _, shapes, columns = pyogrio.raw.read(path, layer=index, **options)
     fields = [str(field) for field in meta["fields"]]
     rows = list(zip(*(column.tolist() for column in columns), strict=True))
-    shapes = [None] * len(rows) if shapes is None else shapely.from_wkb(shapes)
+    shapes = [None] * len(rows) if shapes is None else shapely.to_geojson(shapely.from_wkb(shapes))
     features = [
         {
-            "geometry": None if shape is None or shape.is_empty else shape.__geo_interface__,
+            "geometry": None if shape is None else json.loads(shape),
             "properties": {f: None if v is None or v != v else _value(v) for f, v in zip(fields, row, strict=True)},
         }
         for shape, row in zip(shapes, rows or [()] * len(shapes), strict=True)
@@ -40,6 +41,7 @@ def _layer(path: str, index: int, drivers: list[str], encoding: str | None, most
 def main(path: str, drivers: list[str], encoding: str | None, most_bytes: int, most_features: int) -> dict[str, Any]:
     for unused in ("pandas", "geopandas", "pyarrow", "pyproj"):  # pyogrio would import each, which is slow
         sys.modules[unused] = None  # type: ignore[assignment]
+    gc.disable()  # it would scan the features again and again
     import pyogrio.raw
 
     with contextlib.suppress(ImportError, ValueError, OSError):  # not every system can set a limit
