@@ -2,8 +2,7 @@
 
 import bisect
 import itertools
-import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,11 +13,13 @@ from pymoo_resnet.network.geometry.drawing import Drawing
 from pymoo_resnet.network.geometry.routes import Route
 from pymoo_resnet.network.geometry.sites import SAME_PLACE_METRES, as_name
 from pymoo_resnet.network.geometry.surfaces import Plane
+from pymoo_resnet.network.quantities import Quantity
+from pymoo_resnet.network.status import stage_in_words
 from pymoo_resnet.network.text_values import TARIFF_FIELDS, is_absent, parse_value
+from pymoo_resnet.network.units import KM
 from pymoo_resnet.network.vocabulary import ID_FIELDS, match_fields
 
 _ADDED_UP = ("length", "cost", "setup_cost", "routing_cost")
-_AMOUNT = re.compile(r"(\D*?)(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)(\D*)")  # such as "87 km"
 _COMPARED_SPOTS = 16
 _MOST_COMPARED = 16  # parallel stretches that one is compared with
 
@@ -33,24 +34,17 @@ class Stretch:
     along: float
     length: float
     values: dict[str, Any]
+    id: Hashable = None  # of its circuit
 
     def stated(self, field: str) -> Any:
         value = self.values.get(str(match_fields("link", tuple(self.values)).get(field)))
         return None if is_absent(value) else value
 
-    def own_id(self) -> Hashable:
-        return as_name(self.stated("circuit_id") or self.stated("link_id"))
-
-    def is_another_circuit_than(self, other: "Stretch") -> bool:
-        """Only a circuit's id says so: each arc of a directed graph has an id of its own."""
-        ids = {as_name(stretch.stated("circuit_id")) for stretch in (self, other)}
-        return None not in ids and len(ids) > 1
-
 
 def _scaled(value: Any, share: float) -> Any:
-    """What is no amount is left for the builder to refuse."""
-    if isinstance(value, str) and (parts := _AMOUNT.fullmatch(value)):
-        return f"{parts[1]}{float(parts[2]) * share!r}{parts[3]}"
+    """What is no amount is left for the builder to refuse, and a price for each km holds for each part."""
+    if isinstance(value, Quantity):
+        return value if value.per and value.per.base == KM.base else value._replace(value=value.value * share)
     return value * share if _is_number(value) else value
 
 
@@ -64,7 +58,7 @@ def _shared(values: Mapping[str, Any], share: float) -> dict[str, Any]:
     for field, key in match_fields("link", tuple(values)).items() if share < 1 else ():
         value = values[str(key)]
         if field in _ADDED_UP:
-            value = _scaled(value, share)
+            value = _scaled(parse_value(field, value), share)
         elif field == "reliability" and _is_number(value := parse_value(field, value)):
             whole = 100 if value > 1 else 1
             value = whole * (value / whole) ** share
@@ -146,29 +140,45 @@ def _merge(kept: Stretch, twin: Stretch, builder: NetworkBuilder) -> None:
 
 
 def _are_close(mine: Any, theirs: Any) -> bool:
+    if isinstance(mine, Quantity) and isinstance(theirs, Quantity) and mine.unit == theirs.unit:
+        mine, theirs = mine.value, theirs.value
     return _is_number(mine) and _is_number(theirs) and abs(mine - theirs) <= 1e-6 * mine
+
+
+def _give_ids(found: Sequence[Stretch]) -> None:
+    """As in a table, a mere `link_id` is no circuit's id if most lines share theirs, or if all come once each way."""
+    arcs = Counter((stretch.source, stretch.target) for stretch in found)
+    are_arcs = all(arcs[target, source] == count for (source, target), count in arcs.items())
+    general = {id(stretch.route): as_name(stretch.stated("link_id")) for stretch in found}
+    given = [key for key in general.values() if key is not None]
+    is_telling = not are_arcs and 2 * len(set(given)) >= len(given)
+    for stretch in found:
+        stretch.id = as_name(stretch.stated("circuit_id"))
+        if stretch.id is None and is_telling:
+            stretch.id = general[id(stretch.route)]
 
 
 def without_repeats(found: Sequence[Stretch], surface: Plane, builder: NetworkBuilder) -> list[Stretch]:
     """A stretch that is drawn again, the other way or under the same id, is one circuit."""
+    _give_ids(found)
     shapes, kept = _Shapes(surface), []
     unpaired: dict[frozenset[int], list[Stretch]] = defaultdict(list)
     for stretch in found:
         parallel = unpaired[frozenset((stretch.source, stretch.target))]
-        own_id, label = stretch.own_id() if parallel else None, stretch.route.feature.label
+        own_id, label = stretch.id, stretch.route.feature.label
         alike = [
             other
             for other in parallel[-_MOST_COMPARED:]
             if other.route is not stretch.route
-            and other.stated("status") == stretch.stated("status")
-            and not other.is_another_circuit_than(stretch)
+            and stage_in_words(other.stated("status")) is stage_in_words(stretch.stated("status"))
+            and (own_id is None or other.id in (None, own_id))
             and shapes.are_alike(other, stretch)
         ]
-        repeats = (o for o in alike if o.source != stretch.source or (own_id is not None and o.own_id() == own_id))
+        repeats = (o for o in alike if o.source != stretch.source or (own_id is not None and o.id == own_id))
         if twin := next(repeats, None):
             builder.report("a line that is drawn again in reverse, or under the same id, is one circuit", label)
             _merge(twin, stretch, builder)
-            if own_id is None or twin.own_id() != own_id:
+            if own_id is None or twin.id != own_id:
                 parallel[:] = [other for other in parallel if other is not twin]
             continue
         if alike and stretch.source != stretch.target:
@@ -191,9 +201,8 @@ def without_bends(found: Sequence[Stretch], n_sites: int) -> list[Stretch]:
             continue
         first, second = meeting
         ends = [stretch.target if stretch.source == node else stretch.source for stretch in meeting]
-        fields = {field for stretch in meeting for field in match_fields("link", tuple(stretch.values))} - set(
-            ID_FIELDS
-        )
+        fields = {field for stretch in meeting for field in match_fields("link", tuple(stretch.values))}
+        fields -= set(ID_FIELDS)
         has_amounts = any(first.stated(field) is not None for field in (*_ADDED_UP, *TARIFF_FIELDS, "reliability"))
         if ends[0] == ends[1] or has_amounts or any(first.stated(field) != second.stated(field) for field in fields):
             continue

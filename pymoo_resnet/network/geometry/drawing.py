@@ -4,7 +4,7 @@ import bisect
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +84,8 @@ class Drawing:
             stops.append([Stop(0.0, nodes[0]), Stop(route.length, nodes[1])])
         return stops
 
-    def connect(self) -> None:
+    def connect(self, passed_by: Collection[int] = ()) -> None:
+        """Close the gaps. No line is split at the sites `passed_by`."""
         if self._segments is None:
             return
         is_set = self.tolerance is not None
@@ -95,7 +96,8 @@ class Drawing:
         # Where ends meet exactly, a dead end beside a line is meant, and joining it would make up a ring.
         inexactness = 2 * max((gap.width for gap in self.joined), default=0.0)
         for gap in self.gaps_to_routes(reach):
-            self._split(gap, first_width, inexactness)
+            if gap.node not in passed_by:
+                self._split(gap, first_width, inexactness)
 
     def _placed_leaders(self) -> tuple[np.ndarray, np.ndarray]:
         placed = {node: place for node, place in enumerate(self.places) if place and self.leader[node] == node}

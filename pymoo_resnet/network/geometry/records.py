@@ -17,9 +17,10 @@ from pymoo_resnet.network.geometry.placing import place_layers
 from pymoo_resnet.network.geometry.sites import Site, Sites
 from pymoo_resnet.network.inventory import in_use, take_states_as_statuses
 from pymoo_resnet.network.readers.request import Request
+from pymoo_resnet.network.status import OUT_OF_USE, stages
 from pymoo_resnet.network.text_values import NAME_FIELDS
 from pymoo_resnet.network.units import split_title
-from pymoo_resnet.network.vocabulary import match_fields
+from pymoo_resnet.network.vocabulary import ID_FIELDS, match_fields
 
 _WORTH_A_NOTE_METRES = 0.01
 
@@ -52,6 +53,11 @@ def _lines_in_use(lines: Sequence[Feature], builder: NetworkBuilder) -> list[Fea
         record |= {field: line.values[str(keys[field])] for field in ("status", "state") if field in keys}
     take_states_as_statuses(records)
     return list(itertools.compress(lines, in_use("link", records, builder)))
+
+
+def _retired(sites: Sites) -> set[int]:
+    statuses = [site.values.get(str(match_fields("node", tuple(site.values)).get("status"))) for site in sites.listed]
+    return {site for site, stage in enumerate(stages(statuses)) if stage in OUT_OF_USE}
 
 
 def _add_sites(features: Sequence[Feature], sites: Sites, builder: NetworkBuilder) -> dict[int, Feature]:
@@ -103,6 +109,9 @@ def _add_link(stretch: Stretch, nodes: dict[int, Site], builder: NetworkBuilder)
     ends = {"source": nodes[stretch.source].id, "target": nodes[stretch.target].id}
     builder.add("link", stretch.route.feature.where, stretch.values | ends)
     record = builder.records["link"][-1][1]
+    # Repeats are settled by now, and the parts of one line must not pass for repeats because they share its id.
+    for field in ID_FIELDS:
+        record.pop(field, None)
     if stretch.route.points and stretch.stated("length") is None:
         record["drawn_length"] = stretch.length
 
@@ -132,7 +141,7 @@ def map_builder(layers: Sequence[Layer], origin: str, notes: Iterable[str], requ
     surface = place_layers(layers, builder, request)
     builder.coordinates = surface.coordinates
     builder.name = next((layer.name for layer in layers if layer.name), "")
-    builder.is_multigraph = builder.may_mix_units = True
+    builder.is_multigraph = True
     features = [feature for layer in layers for feature in layer.features]
     lines = [feature for feature in features if feature.lines or not (feature.points or feature.outlines)]
     limits.check_count("link", sum(len(feature.lines) for feature in lines), origin)
@@ -145,10 +154,10 @@ def map_builder(layers: Sequence[Layer], origin: str, notes: Iterable[str], requ
     polygons = _add_sites(features, sites, builder)
     routes = named_routes(lines, sites, builder, tolerance)
     if not routes and not sites.listed:
-        raise InputError(f"{origin}: the map has no points or lines, so the network has no nodes")
+        raise InputError(f"{origin}: the map has no points or lines in use, so the network has no nodes")
     end_in_polygons(routes, polygons)
     drawing = Drawing(routes, [site.place for site in sites.listed], surface, tolerance)
-    drawing.connect()
+    drawing.connect(passed_by=_retired(sites))
     found = without_repeats(list(stretches(drawing)), surface, builder)
     if len(set(drawing.leader)) > limits.MAX_COUNT["node"]:
         found = without_bends(found, drawing.n_sites)

@@ -39,7 +39,7 @@ def _add_spans(builder: NetworkBuilder, network: Mapping[str, Any], place: str, 
         length, route = span.get("fibreLength"), as_record(span.get("route"), f"{where}: route")
         if length is None and route:
             length = Globe().length(as_line(route.get("coordinates"), where))
-        values = {"source": source, "target": target, "length (km)": length, "capacity": span.get("capacity")}
+        values = {"source": source, "target": target, "length (km)": length, "capacity (Gbps)": span.get("capacity")}
         builder.add("link", where, values | {"existing": has_plans and span.get("status") not in _NOT_BUILT})
         builder.directed |= span.get("directed") is True
     if has_plans:

@@ -81,7 +81,6 @@ def join_to_sites(builder: NetworkBuilder, request: Request) -> None:
     builder.records["node"] = []
     for given in sites.listed:
         builder.add("node", given.where, {**given.values, "name": given.name, "pos": given.place})
-    builder.may_mix_units |= builder.coordinates is None
     builder.coordinates, builder.crs = network.coordinates, None
     builder.length_unit = builder.length_unit or network.length_unit
     builder.metric = builder.metric or network.metric

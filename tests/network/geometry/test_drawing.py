@@ -61,7 +61,7 @@ def test_nested_ends_are_told_apart_by_id(draw):
 
 
 def test_a_split_line_shares_its_amounts(draw):
-    network = draw(A, B, C, line((0, 0), (4, 0), length=800, cost="40", reliability="99%", capacity=10))
+    network = draw(A, B, C, line((0, 0), (4, 0), length="800000 m", cost="40", reliability="99%", capacity=10))
     assert [(e.length, e.cost, e.capacity) for e in network.links] == [
         pytest.approx((200, 10, 10)),
         pytest.approx((600, 30, 10)),
@@ -91,13 +91,25 @@ def test_a_line_is_split_across_the_date_line(draw):
 
 
 def test_a_loop_through_sites_is_a_ring(draw):
-    network = draw(A, B, line((0, 1), (0, 0), (1, 0), (1, 1), (0, 1)))
+    network = draw(A, B, line((0, 1), (0, 0), (1, 0), (1, 1), (0, 1), circuit_id="ring"))
     assert (len(network.nodes), circuits(network)) == (2, {"A-B": 2})
 
 
 def test_two_routes_are_two_circuits_and_a_reversed_one_is_not(draw):
     network = draw(A, B, line((0, 0), (1, 0)), line((1, 0), (0, 0)), line((1, 0), (0.5, 0.1), (0, 0)))
     assert circuits(network) == {"A-B": 2}
+
+
+@pytest.mark.parametrize(("title", "count"), [("Circuit ID", 2), ("id", 1)])
+def test_only_the_ids_of_circuits_tell_arcs_apart(title, count, draw):
+    network = draw(A, B, line((0, 0), (1, 0), **{title: "x"}), line((1, 0), (0, 0), **{title: "y"}))
+    assert circuits(network) == {"A-B": count}
+
+
+def test_what_is_retired_splits_no_line(draw):
+    shapes = A, C, site("B", 1, 0, status="retired"), line((0, 0), (4, 0)), line((2, 0), (2, 1), status="retired")
+    network = draw(*shapes)
+    assert (len(network.nodes), circuits(network)) == (2, {"A-C": 1})
 
 
 @pytest.mark.parametrize("tolerance", [None, 100])
