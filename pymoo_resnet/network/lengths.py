@@ -225,9 +225,12 @@ def settle_lengths(
         builder.warn(f"these lengths have no unit where others have one, and are taken as {bare_unit.symbol}", *ends)
     elif bare and bare_unit == into != KM:
         builder.notes.append(f"the links' lengths are in the unit of the crs, {into.symbol}, which the network keeps")
+    elif bare and bare_unit == METRE and not is_planar:
+        builder.notes.append(
+            "the links' lengths are about a thousand times the distances in km, and are converted from metres"
+        )
     elif bare and bare_unit != into:
-        origin = "metres" if bare_unit == METRE else bare_unit.symbol
-        builder.notes.append(f"the links' lengths name no unit. To fit the positions, they are converted from {origin}")
+        builder.report(f"lengths with no unit are converted to {into.symbol}, as the positions imply", bare_unit.symbol)
     for part in parts:
         if isinstance(length := part["length"], Quantity) and length.unit and length.unit.symbol != into.symbol:
             builder.report(f"the links' lengths are converted to {into.symbol}, from", length.unit.symbol)

@@ -40,14 +40,14 @@ _EXAMPLES = {"length": "km, m, mi or ft", "rate": "Mbit/s, Gbit/s or packets/s",
 
 # Brackets hold remarks as well as units. These words are remarks, though some are as short as a unit.
 _REMARK = re.compile(
-    r"\w{3,}(ed|ing|al|able|ate|ive)|approx|est|avg|ave|min|max|net|raw|new|old|sum|opt|req|up|in|out|tx|rx|gis|gps"
+    r"\w{2,}(ed|ing|al|able|ate|ive)|approx|est|avg|ave|min|max|net|raw|new|old|sum|opt|req|up|in|out|tx|rx|gis|gps"
     r"|air|ca|[a-z](-| to | ?-?> ?)[a-z]|[abz]|peak|mean|average|gross|route|road|fib(re|er)|cable|otdr"
-    r"|today|now|current|as.built|duplex|both ways|one.way|each way|per direction|(19|20)\d\d",
+    r"|today|now|current|calc|free|as.built|duplex|both ways|one.way|each way|per direction|(19|20)\d\d",
     re.IGNORECASE,
 )
 # An abbreviation, a plural, a quotient, or the name of a unit that we do not convert.
 _LIKE_A_UNIT = re.compile(
-    r"[^\W\d]{1,4}|[^\W\d]+s|[^\W\d]+ ?(/| per ) ?[^\W\d]+"
+    r"[^\W\d]{1,3}|[^\W\d]+s|[^\W\d]+ ?(/| per ) ?[^\W\d]+"
     r"|furlong|league|chain|fathom|cubit|parsec|light.?year|smoot|verst|pixel|\w*(met(re|er)|bit|byte|baud)",
     re.IGNORECASE,
 )

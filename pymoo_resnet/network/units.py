@@ -37,7 +37,7 @@ _LENGTHS = {
     ("mi", "1.609344"): "mi mile statutemile",
     ("nmi", "1.852"): "nmi nm nauticalmile",
     ("yd", "0.0009144"): "yd yard",
-    ("ft", "0.0003048"): "ft foot feet",
+    ("ft", "0.0003048"): "ft foot feet '",
     ("kft", "0.3048"): "kft kilofoot kilofeet",
     ("ftUS", "6/19685"): "ftus usft ussurveyfoot ussurveyfeet",
     ("in", "0.0000254"): "in inch inches",

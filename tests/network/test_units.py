@@ -103,7 +103,7 @@ def test_a_unit_that_cannot_be_settled_is_named(link, title, cell, cause):
 
 
 def test_a_remark_is_no_unit(link):
-    _, network = link("Length (approx.)\tCapacity (installed)", "3\t4")
+    _, network = link("Length (approx.)\tCapacity (used)", "3\t4")
     assert network == Network(network.nodes, [Link("a", "b", length=3, capacity=4)]) and not network.warnings
     assert "'per survey' of length" in link("Length (per survey)", "3")[1].warnings[0]
 
