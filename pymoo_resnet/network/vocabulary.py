@@ -57,7 +57,7 @@ _SYNONYMS = {
         "existing": "existing built",
         "circuits": "circuits",
         "circuit_id": f"{_joined('circuit ckt cct cable', _KEY)} cid circuit ckt",
-        "link_id": f"{_joined('link span line branch segment route trunk edge', _KEY)} id uid uuid",
+        "link_id": f"{_joined('link span line branch segment route trunk edge', _KEY)} id uid uuid ref reference serviceid",
         "status": f"{_STATUS} {_joined('link circuit cable span line branch br route fibre fiber', 'status')}",
         "state": f"linkstate circuitstate {_STATE}",
         "length_unit": _joined("length distance dist fibrelength fiberlength routelength", _UNIT),
@@ -92,7 +92,6 @@ _SYNONYMS = {
 ID_FIELDS = ("id", "circuit_id", "link_id")
 INVENTORY_FIELDS = ("circuit_id", "link_id", "status", "state")
 FIELDS = {kind: tuple(fields) for kind, fields in _SYNONYMS.items()}
-_KM_IN = {"m": 1e-3, "metres": 1e-3, "meters": 1e-3, "mi": 1.609344, "miles": 1.609344, "km": 1.0}
 _FLATTENED = re.compile(r"^\w+/\d+/")  # as in spans/0/start, a column of JSON that was made a table
 
 
@@ -124,9 +123,3 @@ def match_fields(kind: str, keys: tuple[Hashable, ...]) -> dict[str, Hashable]:
     if lacks_ends and (ends := evident_ends(tuple(map(simplified, keys)))):
         found |= {end: keys[position] for end, position in zip(_ENDS, ends, strict=True)}
     return found
-
-
-@lru_cache(maxsize=256)
-def km_in_unit(key: Hashable) -> float | None:
-    """The size of the unit of length that a title ends in, as in "Distance (m)"."""
-    return _KM_IN.get((re.findall(r"[a-z]+", str(key)[:80].casefold()) or [""])[-1])

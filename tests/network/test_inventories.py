@@ -188,6 +188,13 @@ def test_files_are_known_by_their_content(folder, noted):
 def test_rows_of_a_list_that_look_like_a_matrix(read):
     network = read("n.csv", "source,target,length,existing\n7,1,2,true\n1,2,3,\n2,7,4,\n")
     assert pairs(network) == ["7-1", "1-2", "2-7"]
+    demands = read("n.csv", "source,target,volume,max_hops\nc,a,9,1\na,1,4,\n1,c,5,\n").demands
+    assert [demand.volume for demand in demands] == [9, 4, 5]
+
+
+def test_columns_of_angles_are_no_ends(read):
+    rows = "a,52°31'N,52°32'N\nb,52°32'N,52°31'N\n"
+    assert list(read("n.csv", f"name,surveyed,recorded\n{rows}").index) == ["a", "b"]
 
 
 def test_sndlib_nodes_may_have_empty_lists_of_hardware(read):

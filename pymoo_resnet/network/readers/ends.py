@@ -18,6 +18,7 @@ _DATE = re.compile(
     r"|(\d\d?[-. ]+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[-., ]+(\d\d?[, ]+)?(\d\d|\d{4})",
     re.IGNORECASE,
 )
+_ANGLE = re.compile(r"[NSEW]? ?-?[\d.,]+ ?[°º][\d.,'\"\u2019\u201d\u2032\u2033 ]*[NSEW]?")
 _YEAR = re.compile(r"(19[5-9]|20\d)\d")
 _ALIKE = 0.3  # the share of a column's names that another must hold to be the other end
 
@@ -51,7 +52,7 @@ def _share_in(column: Column, names: Collection[str]) -> float:
 
 
 def _is_text(column: Column) -> bool:
-    return not all(readings(name.rstrip("%"), ".,") for name in column.names)
+    return not all(readings(name.rstrip("%"), ".,") or _ANGLE.fullmatch(name[:60]) for name in column.names)
 
 
 def look_like_ends(first: Column, second: Column) -> bool:

@@ -6,6 +6,7 @@ from pymoo_resnet.network.findings import Log
 from pymoo_resnet.network.inventory import has_both_ends, in_use
 from pymoo_resnet.network.names import device_of
 from pymoo_resnet.network.readers.ends import ENDS, mostly
+from pymoo_resnet.network.text_values import is_absent
 
 Cells = dict[str, str]
 Rows = list[tuple[int, Cells]]  # each with its line
@@ -53,7 +54,7 @@ def sites_at_ends(rows: Rows, places: Mapping[int, Sequence[Cells]], log: Log) -
             if (name := cells.get(end)) is None:
                 continue
             known = sites.setdefault(name, (line, {}))[1]
-            if not all(place.values()):
+            if any(map(is_absent, place.values())):
                 continue
             if not known:
                 sites[name] = line, dict(place)
