@@ -57,7 +57,8 @@ _SYNONYMS = {
         "existing": "existing built",
         "circuits": "circuits",
         "circuit_id": f"{_joined('circuit ckt cct cable', _KEY)} cid circuit ckt",
-        "link_id": f"{_joined('link span line branch segment route trunk edge', _KEY)} id uid uuid ref reference serviceid",
+        "link_id": f"{_joined('link span line branch segment route trunk edge', _KEY)} id uid uuid "
+        "ref reference serviceid",
         "status": f"{_STATUS} {_joined('link circuit cable span line branch br route fibre fiber', 'status')}",
         "state": f"linkstate circuitstate {_STATE}",
         "length_unit": _joined("length distance dist fibrelength fiberlength routelength", _UNIT),
