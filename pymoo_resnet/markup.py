@@ -1,6 +1,6 @@
 """Tables for terminals and notebooks. HTML is escaped, so users' names stay text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from html import escape
 
 MOST_ROWS = 12
@@ -40,3 +40,8 @@ def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[obje
     if len(every) > MOST_ROWS:
         body.append(line("td", [f"and {len(every) - MOST_ROWS} more"]))
     return f"<p><b>{escape(caption)}</b></p><table>{line('th', header)}{''.join(body)}</table>"
+
+
+def note_lines(warnings: Collection[str], notes: Iterable[str]) -> list[str]:
+    """The warnings, and then those of the `notes` that are routine."""
+    return [f"  WARNING: {text}" for text in warnings] + [f"  note: {text}" for text in notes if text not in warnings]

@@ -10,7 +10,7 @@ import networkx as nx
 from pymoo_resnet.analysis.reliability import Importance, importance, resilience
 from pymoo_resnet.analysis.services import Availability, availability
 from pymoo_resnet.errors import listing, yes_or_no
-from pymoo_resnet.markup import Report, minutes_text, text_table
+from pymoo_resnet.markup import Report, minutes_text, note_lines, text_table
 from pymoo_resnet.network import Network, load_network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.estimate import Resilience
@@ -54,7 +54,7 @@ class NetworkCheck(Report):
         network, found = self.network, self.resilience
         counts = f"{len(network.nodes)} nodes, {len(network.links)} links, {len(network.demands)} demands"
         lines = [f"{network.name or 'The network'}: {counts}, {len(network.link_types)} link types"]
-        lines += [f"  note: {note}" for note in (*network.notes, *found.defaults)]
+        lines += note_lines(network.warnings, (*network.notes, *found.defaults))
         sizes = f" (of {listing(map(len, self.components))} nodes)" if len(self.components) > 1 else ""
         method = found.method
         if found.samples:

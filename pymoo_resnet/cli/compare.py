@@ -67,7 +67,7 @@ def _problems(args: argparse.Namespace) -> dict[str, NetworkProblem]:
     problems = {case: inputs.build_problem(kind, source, args) for case, (kind, source) in _cases(args).items()}
     for case, problem in problems.items():
         for note in (*problem.network.notes, *problem.defaults):
-            console.say(f"note on {case}: {note}")
+            console.say(f"{'WARNING' if note in problem.network.warnings else 'note'} on {case}: {note}")
     return problems
 
 

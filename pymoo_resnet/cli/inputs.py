@@ -7,14 +7,19 @@ import itertools
 import math
 import os
 from collections.abc import Hashable, Sequence
+from pathlib import Path
 from typing import Any
 
 from pymoo_resnet.cli.flags import given_options, model_options
-from pymoo_resnet.errors import InputError, number
+from pymoo_resnet.errors import InputError, listing, number
 from pymoo_resnet.network import Demand, Network, load_network
+from pymoo_resnet.network.doubts import with_doubts
 from pymoo_resnet.network.limits import check_count
+from pymoo_resnet.network.readers.links import read_links
+from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.problems.base import PROBLEMS, NetworkProblem
-from pymoo_resnet.problems.candidates import Pairs
+from pymoo_resnet.problems.candidates import Links
+from pymoo_resnet.problems.listed_links import LISTING_OPTIONS
 from pymoo_resnet.problems.options import NODES, PAIRS
 
 
@@ -30,6 +35,8 @@ def add_network_flags(parser: argparse.ArgumentParser) -> None:
         "--column", action="append", metavar="FIELD=HEADER", help="the column of a table that holds a field"
     )
     group.add_argument("--demands", metavar="FILE", help="take the demands from this table, matrix or network")
+    group.add_argument("--sites", metavar="FILE", help="the sites that the network's links or lines run between")
+    group.add_argument("--tolerance", type=float, metavar="METRES", help="ends of a map's lines this near are one node")
     group.add_argument("--default-length", type=float, metavar="L", help="for links whose ends have no coordinates")
     group.add_argument("--demand", action="append", metavar="A:B[:VOLUME]", help="use these demands; repeat the flag")
     group.add_argument("--all-pairs", type=float, metavar="VOLUME", help="use a demand between every two nodes")
@@ -64,6 +71,17 @@ def _columns(texts: Sequence[str]) -> dict[str, str]:
     return columns
 
 
+def _columns_of(option: str | None, args: argparse.Namespace) -> dict[str, str]:
+    """The columns that are meant for one option's file, as `candidates.cost` is, or with None all the others."""
+    columns, found = _columns(args.column or ()), {}
+    for key, header in columns.items():
+        owner, _, field = key.partition(".")
+        is_for_a_file = field and isinstance(getattr(args, owner, None), str) and owner in LISTING_OPTIONS
+        if (owner if is_for_a_file else None) == option:
+            found[field if is_for_a_file else key] = header
+    return found
+
+
 def read_network(source: str, args: argparse.Namespace) -> Network:
     network = load_network(
         source,
@@ -71,7 +89,9 @@ def read_network(source: str, args: argparse.Namespace) -> Network:
         encoding=args.encoding,
         decimal=args.decimal,
         parallel_links=args.parallel_links,
-        columns=_columns(args.column or ()),
+        columns=_columns_of(None, args),
+        sites=args.sites,
+        tolerance=args.tolerance,
         demands=args.demands,
     )
     links, demands, notes = network.links, network.demands, list(network.notes)
@@ -89,16 +109,26 @@ def read_network(source: str, args: argparse.Namespace) -> Network:
     if args.plain_demands:
         demands = [Demand(demand.source, demand.target, demand.volume) for demand in demands]
         notes.append("the demands' replicas and hop limits are dropped")
-    return network.replace(links=links, demands=demands, notes=notes)
+    if len(notes) == len(network.notes):
+        return network
+    return with_doubts(network.replace(links=links, demands=demands, notes=notes))
 
 
-def _node_pairs(network: Network, text: str) -> Pairs:
+def _links(network: Network, option: str, text: str, args: argparse.Namespace) -> Links:
+    """Pairs as typed, or the links of a file, which is read as the network is."""
     if text == "all":
         return "all"
-    pairs: list[Sequence[Hashable]] = [pair.split(":") for pair in text.split(",")]
-    if os.path.exists(text) or any(len(pair) != 2 for pair in pairs):
-        pairs = [(link.source, link.target) for link in load_network(text).links]
-    return [(_node(network, a), _node(network, b)) for a, b in pairs]
+    pairs = [pair.split(":") for pair in text.split(",")]
+    if not os.path.exists(text):
+        if all(len(pair) == 2 for pair in pairs):
+            return [(_node(network, a), _node(network, b)) for a, b in pairs]
+        return [(_node(network, link.source), _node(network, link.target)) for link in load_network(text).links]
+    own = _columns_of(option, args)
+    request = Request(args.encoding, args.decimal, _columns_of(None, args) | own, tolerance=args.tolerance)
+    listed = read_links(network, Path(text), request)
+    if missing := [own[field] for field in own if field not in request.found]:
+        raise InputError(f"{text} has no column {listing(missing)}")
+    return listed
 
 
 def options_for(problem_type: type[NetworkProblem], network: Network, args: argparse.Namespace) -> dict[str, Any]:
@@ -109,7 +139,7 @@ def options_for(problem_type: type[NetworkProblem], network: Network, args: argp
             continue
         options[name] = given[name]
         if form is PAIRS:
-            options[name] = _node_pairs(network, given[name])
+            options[name] = _links(network, name, given[name], args)
         elif form is NODES:
             options[name] = [_node(network, text) for text in next(csv.reader([given[name]]), [])]
     return options

@@ -11,6 +11,7 @@ from pymoo_resnet.analysis import Result, solve, with_bounds
 from pymoo_resnet.analysis.optimality import require_covered
 from pymoo_resnet.cli import console, memory, output
 from pymoo_resnet.errors import InputError, positive
+from pymoo_resnet.markup import note_lines
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.runs.infeasible import NoDesignWarning
 
@@ -45,7 +46,7 @@ def search(problem: NetworkProblem, args: argparse.Namespace, *, is_settled: boo
     if bound is not None:
         positive(bound, "--bound")
         require_covered(problem)
-    for line in (repr(problem), *(f"  note: {note}" for note in (*problem.network.notes, *problem.defaults))):
+    for line in (repr(problem), *note_lines(problem.network.warnings, (*problem.network.notes, *problem.defaults))):
         console.say(line)
     if proof := problem.why_impossible():
         raise InputError(proof)

@@ -9,6 +9,7 @@ from pymoo_resnet.cli import console, flags, inputs, output, remedies, searching
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.markup import text_table
 from pymoo_resnet.problems.base import PROBLEMS
+from pymoo_resnet.problems.listed_links import with_listed_links
 from pymoo_resnet.runs.wording import bound_text
 
 _MOST_ROWS = 25
@@ -29,7 +30,8 @@ def run(args: argparse.Namespace) -> int:
     with console.compile_notice():
         network = inputs.read_network(args.network, args)
         problem_type = PROBLEMS[args.problem]
-        options, problem = inputs.options_for(problem_type, network, args), None
+        network, options = with_listed_links(network, inputs.options_for(problem_type, network, args))
+        problem = None
         problem_type.options_type(**options)  # a bad value needs no other remedy than its message
         try:
             problem = problem_type(network, **options)

@@ -9,11 +9,13 @@ import numpy as np
 
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network import Link, Network
+from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.link_table import LinkTable, pair_keys
 from pymoo_resnet.problems.near_pairs import NEAREST, every_pair, near_pairs
 from pymoo_resnet.problems.options import flag
 
 Pairs = Iterable[tuple[Hashable, Hashable]] | Literal["all"] | None
+Links = Pairs | NetworkSource  # as a user may list them
 
 MAX_NODES = 10_000  # a table of the link between each two nodes then takes 800 MB
 MAX_NODES_FOR_EVERY_PAIR = 1000  # stored genomes depend on it

@@ -7,6 +7,7 @@ from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network import Network, load_network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.candidates import has_planned_circuits
+from pymoo_resnet.problems.listed_links import with_listed_links
 from pymoo_resnet.problems.options import as_pairs, flag
 from pymoo_resnet.problems.resilience import ResilienceUnderCost
 
@@ -47,9 +48,11 @@ def improvement(network: NetworkSource, **options: Any) -> ResilienceUnderCost:
     chosen: dict[str, Any] = {"connectivity": "connected", "count_new_links": not has_target} | options
     is_marked = [link.existing for link in network.links]
     if has_planned_circuits(network) or (any(is_marked) and not all(is_marked)):
-        notes.append("the links that are not marked as existing are not built yet, and are the candidates")
+        role = "are the candidates" if chosen.get("candidates") is None else "give way to the candidates that you list"
+        notes.append(f"the links that are not marked as existing are not built yet, and {role}")
     else:
         chosen = {"existing": "all", "candidates": "all"} | chosen
+    network, chosen = with_listed_links(network, chosen)
     if chosen.get("budget") is not None:
         if chosen.get("max_cost") not in (None, chosen["budget"]):
             raise InputError("for an improvement, budget and max_cost are the same limit: give one of them")
@@ -61,4 +64,4 @@ def improvement(network: NetworkSource, **options: Any) -> ResilienceUnderCost:
         unplaced = [node.name for node in network.nodes if node.pos is None]
         where = "the nodes" if len(unplaced) == len(network.nodes) else listing(unplaced, 5)
         notes.append(f"a new link without a price costs {unit['fixed_cost']:g}, since {where} have no coordinates")
-    return ResilienceUnderCost(network.replace(notes=[*network.notes, *notes]), **chosen | unit)
+    return ResilienceUnderCost(network.with_notes(notes), **chosen | unit)

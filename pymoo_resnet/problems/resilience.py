@@ -21,7 +21,7 @@ from pymoo_resnet.network import Network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems import target_reach
 from pymoo_resnet.problems.base import Remedy, Scores
-from pymoo_resnet.problems.candidates import Pairs, has_planned_circuits
+from pymoo_resnet.problems.candidates import Links, Pairs, has_planned_circuits
 from pymoo_resnet.problems.description import Description, length_unit
 from pymoo_resnet.problems.design import Design, DesignLink
 from pymoo_resnet.problems.estimate import Effort, Resilience, contracted, estimated, swept
@@ -144,8 +144,8 @@ class ResilienceUnderCost(TopologyProblem):
         budget: float | None = None,
         max_cost: float | None = None,
         all_terminal: bool = ResilienceOptions.all_terminal,
-        existing: Pairs = None,
-        candidates: Pairs = None,
+        existing: Links = None,
+        candidates: Links = None,
         link_reliability: float = ResilienceOptions.link_reliability,
         node_reliability: float = ResilienceOptions.node_reliability,
         fixed_cost: float = ResilienceOptions.fixed_cost,

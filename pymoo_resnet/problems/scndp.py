@@ -19,7 +19,7 @@ from pymoo_resnet.network.components import as_tuple
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.base import Scores, overloaded_links
 from pymoo_resnet.problems.batch import LinkTraffic
-from pymoo_resnet.problems.candidates import Pairs, has_planned_circuits
+from pymoo_resnet.problems.candidates import Links, Pairs, has_planned_circuits
 from pymoo_resnet.problems.description import Description
 from pymoo_resnet.problems.design import CapacityRule, Design, DesignLink, Route
 from pymoo_resnet.problems.link_prices import note_free_links
@@ -106,8 +106,8 @@ class SCNDP(TopologyProblem):
         routing: str = SCNDPOptions.routing,
         link_types: Sequence[LinkType | tuple[float, float, float]] = (),
         packet_bits: float | None = None,
-        existing: Pairs = None,
-        candidates: Pairs = None,
+        existing: Links = None,
+        candidates: Links = None,
         max_degree: int | None = None,
         max_link_length: float | None = None,
         max_delay: float | None = None,

@@ -14,8 +14,9 @@ from pymoo_resnet.kernels.graph import make_graph
 from pymoo_resnet.kernels.random import streams
 from pymoo_resnet.kernels.threads import results_of
 from pymoo_resnet.kernels.topology import building, edits, genome, repair, tours
-from pymoo_resnet.network import Link
+from pymoo_resnet.network import Link, load_network
 from pymoo_resnet.network.components import as_tuple
+from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems import limits
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.problems.candidates import (
@@ -29,6 +30,7 @@ from pymoo_resnet.problems.candidates import (
 )
 from pymoo_resnet.problems.design import Design, DesignLink
 from pymoo_resnet.problems.link_table import LinkTable
+from pymoo_resnet.problems.listed_links import with_listed_links
 from pymoo_resnet.problems.near_pairs import site_points
 from pymoo_resnet.problems.options import AMOUNT, COUNT, COUNT_FROM_ZERO, PAIRS, Options, as_pairs, choice, option
 
@@ -47,7 +49,10 @@ class TopologyOptions(Options):
         PAIRS,
     )
     candidates: Pairs = option(
-        None, 'The node pairs that may be linked, or "all", in place of the network\'s links.', PAIRS
+        None,
+        'The node pairs that may be linked, or "all", in place of the network\'s links. A file or a network of links '
+        "brings their prices, lengths and risk groups too.",
+        PAIRS,
     )
     connectivity: str = option(
         "2-node",
@@ -77,6 +82,9 @@ class TopologyProblem(NetworkProblem):
     options_type: ClassVar[type[TopologyOptions]] = TopologyOptions
     options: TopologyOptions
     candidates: genome.Candidates
+
+    def __init__(self, network: NetworkSource, **options: Any) -> None:
+        self._set_up(*with_listed_links(load_network(network), options))
 
     def _build(self) -> None:
         self._choose_links()

@@ -113,6 +113,7 @@ def dumps(result: "Result") -> str:
         "description": result.description._replace(labels=dict(result.description.labels))._asdict(),
         "options": options_data(result.options),
         "defaults": list(result.defaults),
+        "warnings": list(result.network.warnings),
         "seed": result.run.get("seed"),
         "run": dict(result.run),
         "versions": dict(result.versions),
@@ -181,6 +182,7 @@ def read(path: Path) -> dict[str, Any]:
     require_format(data, path, FORMAT, "result")
     try:
         network, measures = from_node_link(data["network"]), [Objective(**o) for o in data["measures"]]
+        network = network.with_notes(warnings=map(str, data.get("warnings", ())))
         options = {key: math.inf if value == "inf" else name_from_json(value) for key, value in data["options"].items()}
         terms = {name: one_of(kind, f"the term {name}", _TERM_KINDS) for name, kind in data.get("terms", {}).items()}
         constraints = [name for name, kind in terms.items() if kind == "constraint"]

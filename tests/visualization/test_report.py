@@ -239,3 +239,12 @@ def test_a_notebook_gets_the_same_page_in_a_frame():
     explorer = solved("paths").explore()
     (page,) = re.fullmatch(r'<iframe [^>]*srcdoc="([^"<]*)"></iframe>', explorer._repr_html_()).groups()
     assert html.unescape(page) == explorer.html()
+
+
+def test_warnings_come_first_and_only_if_there_are_any(opened):
+    result = solved("resilience")
+    assert not opened(result.explore()).is_visible("#warnings-section")
+    doubtful = dataclasses.replace(result, network=result.network.with_notes(warnings=["<b>in pieces"]))
+    page = opened(doubtful.explore())
+    assert page.inner_text("#warnings") == "<b>in pieces"
+    assert page.locator("#warnings").bounding_box()["y"] < page.locator("#map").bounding_box()["y"]

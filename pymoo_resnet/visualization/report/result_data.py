@@ -148,7 +148,8 @@ def describe_result(result: Result, opened: int) -> dict[str, Any]:
         "map": _map(ground),
         "lengthUnit": length_unit(network),
         "rules": _traffic_rules(shown),
-        "defaults": list(result.defaults),
+        "defaults": [note for note in result.defaults if note not in result.network.warnings],
+        "warnings": list(result.network.warnings),
         "options": _options(result),
         "versions": dict(result.versions),
     }

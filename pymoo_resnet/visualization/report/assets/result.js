@@ -86,6 +86,8 @@ function showFixedParts() {
   fill("front-remarks", listItems(frontRemarks()));
   fill("map-remarks", data.map.remarks.join(" "));
   showDefaults(data.defaults);
+  fill("warnings", listItems(data.warnings));
+  byId("warnings-section").hidden = !data.warnings.length;
   const columns = ["name", "value"].map((title, i) => ({ title, cell: (setting) => setting[i] }));
   fill("options", table([...data.options, ...Object.entries(data.versions)], columns));
   const hasRoutes = "working" in data.designs[data.opened];

@@ -1,0 +1,118 @@
+"""Options that list links by a file or a network, and not as bare pairs of nodes.
+
+Such links bring their prices, lengths and ducts. Those go into the problem's network, and the option keeps the pairs.
+So a result holds all that was read, and needs no second file to be run again.
+"""
+
+import dataclasses
+import os
+from collections.abc import Hashable, Mapping
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.network import Link, Network, load_network
+from pymoo_resnet.network.doubts import with_doubts
+from pymoo_resnet.network.model import attributes
+from pymoo_resnet.network.readers.links import read_links
+from pymoo_resnet.network.readers.request import Request
+from pymoo_resnet.network.units import in_rate_unit
+from pymoo_resnet.problems.options import as_pairs
+
+LISTING_OPTIONS = ("existing", "candidates")
+Pair = frozenset[Hashable]
+
+
+def lists_links(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike | Network | nx.Graph) and value != "all"
+
+
+def with_listed_links(network: Network, options: Mapping[str, Any]) -> tuple[Network, dict[str, Any]]:
+    """The network with the links that the options list, and the options with pairs in their place."""
+    options = dict(options)
+    for name in LISTING_OPTIONS:
+        if not lists_links(options.get(name)):
+            continue
+        listed = _load(network, options[name], name)
+        options[name] = [(link.source, link.target) for link in listed.links]
+        if not network.links and options.get("candidates") is None:
+            options["candidates"] = "all"  # as they were while the network had no links
+        if name != "existing":
+            network = _marked(network, options.get("existing"))
+            options["existing"] = None
+        network = _merged(network, listed, are_new=name != "existing")
+    return network, options
+
+
+def _load(network: Network, source: Any, option: str) -> Network:
+    if isinstance(source, str | os.PathLike):
+        if not os.path.exists(source):
+            raise InputError(
+                f'{option} must be pairs of nodes, "all" or a file of links, and there is no file {source}'
+            )
+        listed = read_links(network, Path(source), Request())
+    else:
+        listed = load_network(source)
+    ends = dict.fromkeys(end for link in listed.links for end in (link.source, link.target))
+    if unknown := [end for end in ends if end not in network.index]:
+        raise InputError(f"the links in {option} name nodes that the network lacks: {listing(unknown)}")
+    return in_rate_unit(listed, network.rate_unit) if network.rate_unit and listed.rate_unit else listed
+
+
+def _marked(network: Network, existing: Any) -> Network:
+    """The network with the `existing` links marked, which tells them from the links that are about to join it."""
+    if existing is None:
+        return network
+    links = {_pair(link): link for link in network.links}
+    pairs = as_pairs(existing, "existing")
+    if pairs != "all":
+        links = {frozenset(pair): Link(*pair) for pair in pairs} | links
+    for pair in links if pairs == "all" else map(frozenset, pairs):
+        circuits = [dataclasses.replace(circuit, existing=None) for circuit in links[pair].circuits]
+        links[pair] = dataclasses.replace(links[pair], existing=True, circuits=tuple(circuits))
+    return network.replace(links=links.values())
+
+
+def _pair(link: Link) -> Pair:
+    return frozenset((link.source, link.target))
+
+
+def _merged(network: Network, listed: Network, *, are_new: bool) -> Network:
+    links, replaced = {_pair(link): link for link in network.links}, []
+    for link in listed.links:
+        known, values = links.setdefault(_pair(link), link), attributes(link, "source", "target")
+        changes = {name: getattr(link, name) for name in values if getattr(link, name) != getattr(known, name)}
+        if changes and are_new and known.existing and not link.existing:
+            links[_pair(link)] = _with_planned_circuits(known, link)
+        elif changes:
+            links[_pair(link)] = dataclasses.replace(known, **changes)
+            replaced += [f"{name} of {known}" for name in changes if name in attributes(known)]
+    notes, warnings = list(listed.notes), list(listed.warnings)
+    if replaced:
+        notes.append(f"the listed links' values take the place of the network's: {listing(replaced)}")
+    if are_new and (several := [link for link in listed.links if len(link.circuits) > 1]):
+        warnings.append(f"several rows for one pair are circuits that are bought together, or not: {listing(several)}")
+    if listed.demands:
+        notes.append(f"the {len(listed.demands)} demands beside the listed links are not used")
+    merged = network.replace(
+        links=links.values(),
+        group_reliability=_group_reliability(network, listed),
+        rate_unit=network.rate_unit or listed.rate_unit,
+    )
+    return with_doubts(merged.with_notes(notes, warnings))
+
+
+def _with_planned_circuits(built: Link, offered: Link) -> Link:
+    """The `built` link with the `offered` one beside it. What the first once cost is no price for the second."""
+    circuits = [dataclasses.replace(each, cost=None) if each.existing else each for each in built.every_circuit()]
+    return built.of_circuits(circuits + offered.every_circuit())
+
+
+def _group_reliability(network: Network, listed: Network) -> dict[Hashable, float]:
+    chances = dict(network.group_reliability)
+    for group, chance in listed.group_reliability.items():
+        if chances.setdefault(group, chance) != chance:
+            raise InputError(f"the risk group {group} has one reliability in the network, and another beside the links")
+    return chances
