@@ -71,9 +71,9 @@ def test_the_command_reads_a_named_column_of_the_quotes_and_warns_first(plan, ca
     monkeypatch.setattr("pymoo_resnet.cli.output.draw", lambda *_: [])
     (plan / "quotes.csv").write_text("from,to,length,Offer\nUlm,Jena,5,70\nUlm,Jena,6,80\nBonn,Jena,9,90\n")
     command = ["improve", "links.csv", "--candidates", "quotes.csv", "--evals", "200", "--column", "candidates.cost="]
-    assert main([*command[:-1], "candidates.cost=Offer"]) == 0
+    assert main([*command, "candidates.cost=Offer"]) == 0
     assert capsys.readouterr().err.split("  ", 1)[1].startswith("WARNING: several rows for one pair")
     stored = load_result("out")
     assert {design.objectives["cost"] for design in stored.designs} <= {0, 90, 150, 240}
     assert "bought together" in stored.network.warnings[0]
-    assert main([*command[:-1], "candidates.cost=Bid"]) == 2 and "Bid" in capsys.readouterr().err
+    assert main([*command, "candidates.cost=Bid"]) == 2 and "Bid" in capsys.readouterr().err
