@@ -86,7 +86,10 @@ def check_network(network: NetworkSource, **reliabilities: Any) -> NetworkCheck:
 
     `reliabilities` are the options of `importance`.
     """
-    network = load_network(network)
+    network = load_network(network).as_built()
+    if 0 < (n_marked := sum(link.existing for link in network.links)) < len(network.links):
+        n_others = len(network.links) - n_marked
+        network = network.with_notes([f"the {n_others} links that are not marked as existing are counted as built"])
     graph = network.to_networkx()
     parts = (sorted(part, key=network.index.__getitem__) for part in nx.connected_components(graph))
     components = sorted(parts, key=len, reverse=True)

@@ -37,7 +37,7 @@ _IMPORTANCE_PRECISION = 0.02
 
 def prepare(source: NetworkSource | Design, assumed: Assumptions) -> tuple[Network, Graph, FailureModel]:
     given = source.to_network() if isinstance(source, Design) else source
-    network = given if isinstance(given, Network) else load_network(given)
+    network = (given if isinstance(given, Network) else load_network(given)).as_built()
     if assumed.terminals is not None:
         assumed = assumed._replace(terminals=as_tuple(assumed.terminals, "terminals"))
     return network, _graph_of(len(network.nodes), network.ends.tobytes()), failure_model(network, assumed)

@@ -124,7 +124,13 @@ def _links(network: Network, option: str, text: str, args: argparse.Namespace) -
             return [(_node(network, a), _node(network, b)) for a, b in pairs]
         return [(_node(network, link.source), _node(network, link.target)) for link in load_network(text).links]
     own = _columns_of(option, args)
-    request = Request(args.encoding, args.decimal, _columns_of(None, args) | own, tolerance=args.tolerance)
+    request = Request(
+        args.encoding,
+        args.decimal,
+        _columns_of(None, args) | own,
+        tolerance=args.tolerance,
+        coordinates=args.coordinates,
+    )
     listed = read_links(network, Path(text), request)
     if missing := [own[field] for field in own if field not in request.found]:
         raise InputError(f"{text} has no column {listing(missing)}")

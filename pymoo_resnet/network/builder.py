@@ -61,7 +61,7 @@ class NetworkBuilder:
         self.length_unit: Any = None  # that of the lengths which name none
         self.default_units: dict[str, Any] = {}  # the source's own capacity_unit and volume_unit
         self.states_coordinates = False  # as our exports do, whose lengths are never second-guessed
-        self.may_mix_units = False
+        self.has_plans = False
         self.directed = False
         self.is_multigraph = False  # it says so, and then a link listed in both directions is two circuits
         self.demands_use_names = False  # for a format whose ids mean nothing outside its links
@@ -170,6 +170,7 @@ class NetworkBuilder:
                 terminals=[resolve(key, lookups) for key in as_tuple(terminals, "terminals")],
                 notes=self.all_notes(),
                 warnings=self.all_warnings(),
+                has_plans=self.has_plans,
             )
 
     def build_demands(self, lookups: Lookups, packet_bits: float | None) -> tuple[list[Demand], str | None]:

@@ -194,6 +194,11 @@ class Link:
         summary |= {"reliability": common.get("reliability"), "existing": any(c.existing for c in circuits)}
         return replace(self, **summary, risk_groups=pooled, circuits=own)
 
+    def existing_part(self) -> "Link":
+        """This link without the circuits that are only planned beside existing ones."""
+        built = [circuit for circuit in self.every_circuit() if circuit.existing] if self.circuits else []
+        return self.of_circuits(built) if 0 < len(built) < len(self.circuits) else self
+
     def __str__(self) -> str:
         return f"link {self.source}-{self.target}"
 

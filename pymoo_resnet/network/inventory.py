@@ -121,6 +121,7 @@ def _settle_ends(
 
 
 def _mark_existing(builder: "NetworkBuilder", is_planned: Sequence[bool]) -> None:
+    builder.has_plans = not all(is_planned)
     if all(is_planned):
         builder.report("all links are planned, so none is marked as existing", builder.origin.rpartition("/")[2])
     for (_, values), planned in zip(builder.records["link"], is_planned, strict=True):

@@ -35,6 +35,8 @@ class Network:
     is known. `length_unit` is that of lengths, distances and planar positions, if it is known. On the globe, None
     stands for km: `unit_of_length` allows for that.
 
+    If it `has_plans`, a status said that the links which are not marked `existing` are not built yet.
+
     Examples
     --------
     >>> network = Network([Node("a", pos=(0, 0)), Node("b", pos=(3, 4))], [Link("a", "b")])
@@ -57,12 +59,13 @@ class Network:
     warnings: Sequence[str] = field(default=(), compare=False)
     rate_unit: str | None = None
     length_unit: str | None = None
+    has_plans: bool = field(default=False, compare=False)
 
     __setstate__ = restore_fields
 
     def __getstate__(self) -> dict[str, Any]:
         """A stored study knows its network by this state, so the fields that releases lack count only where set."""
-        unset = [key for key in ("warnings", "rate_unit", "length_unit") if not getattr(self, key)]
+        unset = [key for key in ("warnings", "rate_unit", "length_unit", "has_plans") if not getattr(self, key)]
         return {key: value for key, value in vars(self).items() if key not in unset}
 
     def __post_init__(self) -> None:
@@ -158,6 +161,13 @@ class Network:
         twin = copy.copy(self)  # which spares a large network its checks
         vars(twin).update(warnings=doubts, notes=tuple(dict.fromkeys((*doubts, *self.notes, *notes))))
         return twin
+
+    def as_built(self) -> "Network":
+        """The network without the links and circuits that a status calls planned."""
+        if not self.has_plans:
+            return self
+        links = [link.existing_part() for link in self.links if link.existing]
+        return self.replace(links=links, has_plans=False).with_notes(["what is only planned is not counted here"])
 
     def distance(self, source: Hashable, target: Hashable) -> float:
         """The straight distance between two nodes, or the great circle if they are geographic."""

@@ -45,9 +45,9 @@ _SYNONYMS = {
     },
     "link": {
         **_ENDS,
-        "length": "length distance dist km fibrelength fiberlength routelength",
+        "length": "length distance dist km miles fibrelength fiberlength routelength",
         "cost": "cost price",
-        "capacity": "capacity installedcapacity preinstalledcapacity bandwidth",
+        "capacity": "capacity installedcapacity preinstalledcapacity bandwidth commitrate linkspeed portspeed linerate",
         "reliability": _RELIABILITY,
         "levels": "levels tariff",
         "modules": "modules",

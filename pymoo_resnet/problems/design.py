@@ -139,7 +139,7 @@ class Design:
         given = {frozenset((link.source, link.target)): link for link in self.network.links}
         has_routes = bool(self.routes)
         links = [as_link(built, given.get(pair), has_routes) for pair, built in links_by_pair(self).items()]
-        network = self.network.replace(links=links)
+        network = self.network.replace(links=links, has_plans=False)
         if "assumed" in self.details:
             return with_assumptions(network, restored_assumptions(network, self.details["assumed"]))
         if (default := self.details.get("node_reliability")) is not None:

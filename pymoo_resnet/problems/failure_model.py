@@ -145,9 +145,9 @@ def _circuit_reliabilities(network: Network, circuits: LinkTable, assumed: Assum
         return fill_in(given, assumed.link_reliability, "link_reliability", notes)
     up, hours = np.array(given, dtype=float), assumed.repair_hours or DEFAULT_REPAIR_HOURS
     lacking = np.flatnonzero(np.isnan(up))
-    km = circuits.lengths(lacking)
+    km = circuits.lengths(lacking) * network.km_per_length
     up[lacking] = 1 / (1 + assumed.cut_rate * km / 1000 * hours / HOURS_A_YEAR)
-    unit = "" if network.coordinates == "geographic" else ", and lengths are taken as km"
+    unit = "" if network.unit_of_length else ", and lengths are taken as km"
     notes.append(
         f"{len(lacking)} of {len(up)} links have no reliability of their own, and are cut {assumed.cut_rate:g} times a "
         f"year for each 1,000 km. A repair takes {hours:g} hours ({flag('repair_hours')}){unit}"

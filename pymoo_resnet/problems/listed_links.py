@@ -18,7 +18,7 @@ from pymoo_resnet.network.doubts import with_doubts
 from pymoo_resnet.network.model import attributes
 from pymoo_resnet.network.readers.links import read_links
 from pymoo_resnet.network.readers.request import Request
-from pymoo_resnet.network.units import in_rate_unit
+from pymoo_resnet.network.units import in_length_unit, in_rate_unit
 from pymoo_resnet.problems.options import as_pairs
 
 LISTING_OPTIONS = ("existing", "candidates")
@@ -58,7 +58,7 @@ def _load(network: Network, source: Any, option: str) -> Network:
     ends = dict.fromkeys(end for link in listed.links for end in (link.source, link.target))
     if unknown := [end for end in ends if end not in network.index]:
         raise InputError(f"the links in {option} name nodes that the network lacks: {listing(unknown)}")
-    return in_rate_unit(listed, network.rate_unit) if network.rate_unit and listed.rate_unit else listed
+    return in_length_unit(in_rate_unit(listed, network.rate_unit), network.unit_of_length)
 
 
 def _marked(network: Network, existing: Any) -> Network:

@@ -17,6 +17,7 @@ from pymoo_resnet.kernels.topology.flow_deviation import Flows, Traffic, make_fl
 from pymoo_resnet.network import LinkType, Network
 from pymoo_resnet.network.components import as_tuple
 from pymoo_resnet.network.load import NetworkSource
+from pymoo_resnet.network.rates import in_packets
 from pymoo_resnet.problems.base import Scores, overloaded_links
 from pymoo_resnet.problems.batch import LinkTraffic
 from pymoo_resnet.problems.candidates import Links, Pairs, has_planned_circuits
@@ -70,7 +71,8 @@ class SCNDPOptions(TopologyOptions):
 class SCNDP(TopologyProblem):
     """Choose links and their types, for the least cost and the least mean packet delay.
 
-    Volumes are in packets/s, capacities in bit/s and delay in seconds. Each demand takes one path. A design
+    Volumes are in packets/s, capacities in bit/s and delay in seconds. A network in other units is converted.
+    Each demand takes one path. A design
     that cannot carry its traffic violates the constraint. An existing link's `capacity`, or else the smallest
     type, is free; a larger type is not.
 
@@ -122,6 +124,7 @@ class SCNDP(TopologyProblem):
         self._check_input()
         known_bits = self.options.packet_bits or self.network.packet_bits
         self.packet_bits = float(fill_in([known_bits], _DEFAULT_PACKET_BITS, "packet_bits", self.defaults)[0])
+        self.network = in_packets(self.network, self.packet_bits)
         self.capacity_rule = CapacityRule(
             has_queues=True, capacity_per_load=self.packet_bits, capacity_unit="bit/s", load_unit="packets/s"
         )

@@ -2,8 +2,8 @@
 
 import pytest
 
-from pymoo_resnet import InputError, Link, Network, Node, load_network
-from pymoo_resnet.analysis import check_result, load_result, solve
+from pymoo_resnet import Demand, InputError, Link, Network, Node, load_network
+from pymoo_resnet.analysis import check_network, check_result, load_result, resilience, solve
 from pymoo_resnet.cli import main
 from pymoo_resnet.problems import SCNDP, ResilienceUnderCost, improvement
 
@@ -70,10 +70,31 @@ def test_a_bad_file_of_links_is_refused_with_its_cause(plan, text, cause):
 def test_the_command_reads_a_named_column_of_the_quotes_and_warns_first(plan, capsys, monkeypatch):
     monkeypatch.setattr("pymoo_resnet.cli.output.draw", lambda *_: [])
     (plan / "quotes.csv").write_text("from,to,length,Offer\nUlm,Jena,5,70\nUlm,Jena,6,80\nBonn,Jena,9,90\n")
-    command = ["improve", "links.csv", "--candidates", "quotes.csv", "--evals", "200", "--column", "candidates.cost="]
+    command = ["improve", "links.csv", "--candidates", "quotes.csv", "--evals", "200", "--column"]
     assert main([*command, "candidates.cost=Offer"]) == 0
     assert capsys.readouterr().err.split("  ", 1)[1].startswith("WARNING: several rows for one pair")
     stored = load_result("out")
     assert {design.objectives["cost"] for design in stored.designs} <= {0, 90, 150, 240}
     assert "bought together" in stored.network.warnings[0]
     assert main([*command, "candidates.cost=Bid"]) == 2 and "Bid" in capsys.readouterr().err
+
+
+def test_a_planned_link_is_a_candidate_and_adds_nothing_to_todays_resilience(plan):
+    (plan / "plan.csv").write_text("from,to,length,status\na,b,1,active\nb,c,1,active\nc,a,1,planned\n")
+    assert resilience("plan.csv", link_reliability=0.9).value == pytest.approx(0.81)
+    assert not check_network("plan.csv").survivable
+    ring = solve(improvement("plan.csv", link_reliability=0.9), evals=100).best("resilience")
+    assert resilience(ring).value == pytest.approx(0.972)
+
+
+def test_scndp_has_one_delay_and_a_cut_rate_one_downtime_in_any_unit():
+    types, nodes = [(2e6, 1, 0)], list(map(Node, "abc"))
+
+    def ring(length, volume, **units):
+        links = [Link(a, b, length=length) for a, b in ("ab", "bc", "ca")]
+        return Network(nodes, links, [Demand("a", "b", volume)], packet_bits=1000, **units)
+
+    plain, stated = ring(80, 1000), ring(80_000, 1, rate_unit="Mbit/s", length_unit="m")
+    delays = [SCNDP(each, link_types=types).decode([1, 1, 1]).objectives["delay"] for each in (plain, stated)]
+    assert delays == pytest.approx([1 / 1000] * 2)
+    assert resilience(stated, cut_rate=2).downtime == pytest.approx(resilience(plain, cut_rate=2).downtime)

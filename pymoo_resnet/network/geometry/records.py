@@ -22,6 +22,7 @@ from pymoo_resnet.network.text_values import NAME_FIELDS
 from pymoo_resnet.network.units import split_title
 from pymoo_resnet.network.vocabulary import ID_FIELDS, match_fields
 
+IN_PIECES = "the lines and sites of the map do not all meet"
 _WORTH_A_NOTE_METRES = 0.01
 
 
@@ -132,7 +133,7 @@ def _report_gaps(drawing: Drawing, nodes: dict[int, Site], builder: NetworkBuild
             widest = f"the widest gap is {surface.in_words(gaps[0].width)}, and --tolerance sets the limit"
             builder.report(f"{rule} ({widest})", *(name(gap.node) for gap in gaps))
     if advice := advice_on_pieces(drawing):
-        builder.warn("the lines and sites of the map do not all meet", advice)
+        builder.warn(IN_PIECES, advice)
 
 
 def map_builder(layers: Sequence[Layer], origin: str, notes: Iterable[str], request: Request) -> MapBuilder:

@@ -9,9 +9,6 @@ from pymoo_resnet.network.geometry.surfaces import Globe
 from pymoo_resnet.network.readers.geojson import as_line, as_point
 from pymoo_resnet.network.readers.records import as_key, as_list, as_record
 
-_OUT_OF_USE = ("decommissioned", "inactive")
-_NOT_BUILT = ("proposed", "planned", "underConstruction")
-
 
 def is_ofds(data: Mapping[str, Any]) -> bool:
     return "networks" in data or "spans" in data
@@ -22,17 +19,22 @@ def _add_nodes(builder: NetworkBuilder, network: Mapping[str, Any], place: str, 
         node = as_record(given, where := f"{place}nodes[{position}]")
         key, location = as_key(node.get("id"), f"{where}: id"), as_record(node.get("location"), f"{where}: location")
         point = as_point(location.get("coordinates"), where) if location else None
-        builder.add("node", where, {"id": f"{prefix}{key}", "name": node.get("name") or f"{prefix}{key}", "pos": point})
+        builder.add(
+            "node",
+            where,
+            {
+                "id": f"{prefix}{key}",
+                "name": node.get("name") or f"{prefix}{key}",
+                "pos": point,
+                "status": node.get("status"),
+            },
+        )
 
 
 def _add_spans(builder: NetworkBuilder, network: Mapping[str, Any], place: str, prefix: str) -> None:
     listed = enumerate(as_list(network.get("spans"), f"{place}spans"))
     spans = {f"{place}spans[{position}]": as_record(span, f"{place}spans[{position}]") for position, span in listed}
-    has_plans = any(span.get("status") in _NOT_BUILT for span in spans.values())
     for where, span in spans.items():
-        if span.get("status") in _OUT_OF_USE:
-            builder.report("spans that are decommissioned or inactive are left out", span.get("name") or span.get("id"))
-            continue
         if span.get("start") is None or span.get("end") is None:
             raise InputError(f"{where}: the span needs a start and an end node")
         source, target = (f"{prefix}{as_key(span[key], f'{where}: {key}')}" for key in ("start", "end"))
@@ -40,10 +42,8 @@ def _add_spans(builder: NetworkBuilder, network: Mapping[str, Any], place: str, 
         if length is None and route:
             length = Globe().length(as_line(route.get("coordinates"), where))
         values = {"source": source, "target": target, "length (km)": length, "capacity (Gbps)": span.get("capacity")}
-        builder.add("link", where, values | {"existing": has_plans and span.get("status") not in _NOT_BUILT})
+        builder.add("link", where, values | {"status": span.get("status")})
         builder.directed |= span.get("directed") is True
-    if has_plans:
-        builder.notes.append("spans that are not built yet are links too, and the others are marked as existing")
 
 
 def read_ofds(data: Mapping[str, Any], origin: str, notes: Sequence[str]) -> NetworkBuilder:

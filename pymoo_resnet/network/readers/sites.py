@@ -71,7 +71,7 @@ def join_to_sites(builder: NetworkBuilder, request: Request) -> None:
             return found.name
         if is_absent(given):  # a missing end has a rule of its own
             return given
-        raise InputError(f"the node {found!r:.60} is not among the sites")
+        raise InputError(f"the node {found!r:.60} is not among the sites, or is retired")
 
     for where, values in (*builder.records["link"], *builder.records["demand"]):
         with located(where):
