@@ -4,14 +4,14 @@ import itertools
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import networkx as nx
 
-from pymoo_resnet import Link, Network
+from pymoo_resnet import Demand, Link, Network
 
 Path = Sequence[Hashable]
 Routes = Sequence[tuple[Path, Path | None]]
@@ -188,3 +188,47 @@ def complete_graph_failure(n_nodes: int, works: Fraction) -> Fraction:
         terms = (math.comb(n - 1, k - 1) * (1 - failure[k]) * (1 - works) ** (k * (n - k)) for k in range(1, n))
         failure.append(sum(terms, Fraction(0)))
     return failure[n_nodes]
+
+
+def ecmp_loads(demands: Iterable[Demand], graph: nx.Graph) -> tuple[Counter, float]:
+    """The load by directed pair when each node splits evenly among its next hops in `graph`, and the lost volume."""
+    loads, lost, by_target = Counter(), 0.0, {}
+    for demand in demands:
+        if demand.source in graph and demand.target in graph:
+            by_target.setdefault(demand.target, Counter())[demand.source] += demand.volume
+    for target, held in by_target.items():
+        distance = nx.single_source_dijkstra_path_length(graph, target, weight="metric")
+        lost += sum(volume for source, volume in held.items() if source not in distance)
+        for node in sorted(distance.keys() - {target}, key=distance.get, reverse=True):
+            ways = {other: distance[other] + link["metric"] for other, link in graph[node].items()}
+            hops = [other for other, way in ways.items() if math.isclose(way, distance[node], rel_tol=1e-9)]
+            for hop in hops:
+                loads[node, hop] += held[node] / len(hops)
+                held[hop] += held[node] / len(hops)
+    return loads, lost
+
+
+def stress(network: Network, *, undirected: bool = False, protected: set | None = None) -> dict[str, tuple]:
+    """By scenario: each link's load, each link's utilisation, and the lost volume. All is routed afresh each time."""
+    ends = [(link.source, link.target) for link in network.links]
+    circuits = [link.every_circuit() for link in network.links]
+    scenarios: dict[str, tuple[list, list[float]]] = {"no failure": ([], [1.0] * len(ends))}
+    for failed, (a, b) in enumerate(ends):
+        scenarios[f"link {a}-{b}"] = [], [1 - (i == failed) / len(each) for i, each in enumerate(circuits)]
+    for node in network.index:
+        scenarios[f"node {node}"] = [node], [float(node not in pair) for pair in ends]
+    for group in dict.fromkeys(group for link in network.links for group in link.risk_groups):
+        left = [sum(group not in circuit.risk_groups for circuit in each) / len(each) for each in circuits]
+        scenarios[f"risk group {group}"] = [], left
+    kept = [demand for demand in network.demands if protected is None or demand.service_class in protected]
+    found = {}
+    for name, (nodes, shares) in scenarios.items():
+        graph = nx.empty_graph(node for node in network.index if node not in nodes)
+        for link, share in zip(network.links, shares, strict=True):
+            if share:
+                graph.add_edge(link.source, link.target, metric=link.metric)
+        arcs, lost = ecmp_loads(network.demands if name == "no failure" else kept, graph)
+        loads = [(sum if undirected else max)((arcs[a, b], arcs[b, a])) for a, b in ends]
+        rooms = [link.capacity * share for link, share in zip(network.links, shares, strict=True)]
+        found[name] = loads, [load and load / room for load, room in zip(loads, rooms, strict=True)], lost
+    return found

@@ -8,8 +8,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from benchmarks import baselines
-from pymoo_resnet import Demand, Link, LinkType, Network, Node
-from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths
+from pymoo_resnet import Circuit, Demand, Link, LinkType, Network, Node
+from pymoo_resnet.problems import MASNDP, SCNDP, CapacityUnderFailure, ResilienceUnderCost, ResilientPaths
 
 seeds = st.integers(0, 2**32 - 1)
 TYPES = [LinkType(20_000, 100, 1), LinkType(90_000, 220, 3)]
@@ -18,11 +18,13 @@ SMALL = {
     "scndp": lambda: SCNDP("scndp/10"),
     "paths": lambda: ResilientPaths("paths/grosan13"),
     "masndp": lambda: MASNDP("masndp/polska"),
+    "capacity": lambda: CapacityUnderFailure("capacity/polska"),
 }
 SINGLE = {
     "resilience": lambda: ResilienceUnderCost("resilience/konak10", budget=5000),
     "paths": lambda: ResilientPaths("paths/grosan13", weights=(1, 1, 1)),
     "masndp": lambda: MASNDP("masndp/polska", single_objective=True),
+    "capacity": lambda: CapacityUnderFailure("capacity/polska", max_utilisation=0.8),
 }
 
 
@@ -66,6 +68,25 @@ def routed_network(seed, n_nodes=6, extra=3, n_demands=4, *, modules=False, anyc
             Demand(source, target, rng.integers(1, 9) / 2, replicas=[replica] * (anycast and rng.random() < 0.3))
         )
     return Network([Node(i) for i in range(n_nodes)], links, demands)
+
+
+def backbone(seed, n_nodes=7, extra=3, *, max_metric=3, odd=True):
+    """Capacities, modules and traffic. An `odd` one also has a spur, an island, circuits, ducts and two classes."""
+    rng = np.random.default_rng(seed)
+    graph = biconnected_graph(n_nodes, extra, rng)
+    if odd:
+        graph.add_edges_from([(0, n_nodes), (n_nodes + 1, n_nodes + 2)])
+    links = []
+    for a, b in graph.edges:
+        ducts = [[name for name in ("east", "west") if odd and rng.random() < 0.2] for _ in range(3)]
+        circuits = [Circuit(risk_groups=groups) for groups in ducts[: rng.choice([0, 0, 2, 3]) * odd]]
+        values = {"metric": int(rng.integers(1, max_metric + 1)), "capacity": 10 * int(rng.integers(1, 4))}
+        values |= {"modules": [(10, int(rng.integers(3, 9))), (25, 12)], "circuits": circuits}
+        links.append(Link(a, b, risk_groups=() if circuits else ducts[0], **values))
+    pairs = [pair for pair in itertools.permutations(graph, 2) if rng.random() < 0.4] + [(0, 1), (1, 0)]
+    classes = itertools.cycle(["gold", "bronze"] if odd else [None])
+    demands = [Demand(a, b, rng.integers(1, 20) / 2, service_class=next(classes)) for a, b in pairs]
+    return Network(map(Node, sorted(graph)), links, demands)
 
 
 def sound_pairs(network, demand, disjoint, max_hops=None):

@@ -6,6 +6,7 @@ from pymoo_resnet.analysis.optimality import Bound, exact_front, lower_bounds, w
 from pymoo_resnet.analysis.reliability import Resilience, importance, resilience
 from pymoo_resnet.analysis.result_check import check_result
 from pymoo_resnet.analysis.services import Availability, availability
+from pymoo_resnet.analysis.traffic import Stress, stress
 from pymoo_resnet.runs import Result, Scale, Study, compare, load_result, load_study, scale_of, solve
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Resilience",
     "Result",
     "Scale",
+    "Stress",
     "Study",
     "availability",
     "check_network",
@@ -28,5 +30,6 @@ __all__ = [
     "scale_of",
     "single_failures",
     "solve",
+    "stress",
     "with_bounds",
 ]

@@ -8,8 +8,11 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
 
+from pymoo_resnet.analysis.traffic import has_capacities_and_traffic, stress
 from pymoo_resnet.kernels.routes.link_loads import ROUNDING
-from pymoo_resnet.problems import Design
+from pymoo_resnet.network import Network, load_network
+from pymoo_resnet.network.load import NetworkSource
+from pymoo_resnet.problems import Design, DesignLink
 from pymoo_resnet.problems.protection import risk_groups
 
 Pair = frozenset[Hashable]
@@ -117,13 +120,29 @@ class _Rerouting:
         return list(itertools.compress(moved, ~survives)), [(e.source, e.target) for e in full]
 
 
-def single_failures(design: Design) -> list[Failure]:
-    """What each single failure does to a design.
+def _routed_afresh(source: Design | Network) -> list[Failure]:
+    found = stress(source)
+    return [
+        Failure(failure.kind, failure.name, *found.cut_off_in(scenario), found.overloaded_in(scenario))
+        for scenario, failure in enumerate(found.routed.failures, start=1)
+    ]
+
+
+def single_failures(design: Design | NetworkSource) -> list[Failure]:
+    """What each single failure does to a design or a network.
 
     A demand whose working path is hit moves to its backup. If the design's `recovery` is "reroute", as in SCNDP, it
     takes the shortest surviving path. A link with a queue is overloaded once it is full. A design without routes is
-    judged by what stays connected.
+    judged by what stays connected. So is a network, unless it has capacities and traffic: that is routed as by
+    `stress`, as a design of `CapacityUnderFailure` is.
     """
+    if not isinstance(design, Design):
+        network = load_network(design).as_built()
+        if has_capacities_and_traffic(network):
+            return _routed_afresh(network)
+        design = Design(network, {}, [DesignLink(link.source, link.target) for link in network.links], recovery="none")
+    if design.recovery == "ecmp":
+        return _routed_afresh(design)
     graph, failures = design.to_networkx(), []
     rerouting = _Rerouting(design, graph) if design.routes else None
     harmless_nodes, harmless_links = _harmless_parts(graph)

@@ -118,7 +118,7 @@ def _link_errors(design: Design, fresh: Design) -> list[str]:
         return ["its links or their capacities are not those that it needs"]
     errors = []
     for key, link in right.items():
-        for name in ("cost", "reliability", "load", "utilisation"):
+        for name in ("cost", "reliability", "load", "utilisation", "metric"):
             value, kept = getattr(link, name), getattr(stored[key], name)
             if kept is not None and (
                 value is None or not math.isclose(kept, value, rel_tol=1e-8, abs_tol=0 if value else 1e-9)

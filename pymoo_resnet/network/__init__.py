@@ -3,6 +3,7 @@
 from pymoo_resnet.network.components import Circuit, Demand, Link, LinkType, Node
 from pymoo_resnet.network.export import save_network
 from pymoo_resnet.network.generate import (
+    generate_capacity,
     generate_masndp,
     generate_mesh,
     generate_paths,
@@ -20,6 +21,7 @@ __all__ = [
     "LinkType",
     "Network",
     "Node",
+    "generate_capacity",
     "generate_masndp",
     "generate_mesh",
     "generate_paths",

@@ -19,6 +19,11 @@ def _normalise(part: object, check: Callable[[Any, str], Any], *fields: str) -> 
             object.__setattr__(part, field, check(value, f"the {field} of {part}"))
 
 
+def _state_without_unset(field: str) -> Callable[[Any], dict[str, Any]]:
+    """A stored study knows its network by its state, so a field that releases lack counts only where it is set."""
+    return lambda part: {key: value for key, value in vars(part).items() if key != field or value is not None}
+
+
 def as_tuple(value: Any, what: str) -> tuple[Any, ...]:
     is_mapping = isinstance(value, Mapping) and not isinstance(value, Set)  # networkx's views of edges are both
     if isinstance(value, str | bytes) or is_mapping or not isinstance(value, Iterable):
@@ -140,6 +145,8 @@ class Link:
     circuits
         If it is several in parallel. `risk_groups` then lists the groups of them all, and one that no circuit names
         holds every circuit.
+    metric
+        What routers add up to find the shortest paths, the same both ways.
     """
 
     source: Hashable
@@ -156,6 +163,9 @@ class Link:
     risk_groups: tuple[Hashable, ...] = ()
     existing: bool = False
     circuits: tuple[Circuit, ...] = ()
+    metric: float | None = None
+
+    __getstate__ = _state_without_unset("metric")
 
     def __post_init__(self) -> None:
         _normalise(self, _as_name, "source", "target")
@@ -163,6 +173,7 @@ class Link:
             raise InputError(f"{self} joins a node to itself")
         _normalise(self, number, "length", "cost", "capacity", "setup_cost", "routing_cost")
         _normalise(self, probability, "reliability")
+        _normalise(self, positive, "metric")
         _normalise(self, as_tariff, "levels", "modules")
         _normalise(self, _as_names, "risk_groups")
         _normalise(self, _as_flag, "existing")
@@ -205,7 +216,10 @@ class Link:
 
 @dataclass(frozen=True)
 class Demand:
-    """Traffic from `source` to `target`, or to any of its `replicas`, over at most `max_hops` links."""
+    """Traffic from `source` to `target`, or to any of its `replicas`, over at most `max_hops` links.
+
+    Its `service_class`, such as "gold", can decide whether it has to survive a failure.
+    """
 
     source: Hashable
     target: Hashable
@@ -213,6 +227,9 @@ class Demand:
     _: KW_ONLY
     replicas: tuple[Hashable, ...] = ()
     max_hops: int | None = None
+    service_class: Hashable | None = None
+
+    __getstate__ = _state_without_unset("service_class")
 
     def __post_init__(self) -> None:
         _normalise(self, _as_name, "source", "target")
@@ -220,6 +237,7 @@ class Demand:
         _normalise(self, number, "volume")
         _normalise(self, _as_names, "replicas")
         _normalise(self, whole, "max_hops")
+        _normalise(self, _as_name, "service_class")
 
     @property
     def destinations(self) -> tuple[Hashable, ...]:

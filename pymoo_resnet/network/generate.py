@@ -2,6 +2,8 @@
 
 import dataclasses
 import itertools
+import math
+from collections import Counter
 from collections.abc import Hashable
 
 import networkx as nx
@@ -15,6 +17,8 @@ from pymoo_resnet.network.rates import in_packets
 _LINE_RATES = (9_600, 19_200, 56_000, 100_000, 230_400, 460_800, 921_600, 1_843_200)
 _LEVEL_STEPS = (1, 2, 4, 6, 8, 12, 16, 24, 32, 48)
 _ECONOMY_OF_SCALE = 0.7  # price grows as capacity to this power
+_MAX_METRIC, _NODES_A_DUCT = 20, 6
+_SENT_BY_A_NODE, _FILLED = 400, 0.7  # in Gbit/s, and the share of a link that is used while nothing has failed
 
 
 def _note(what: str, seed: int) -> str:
@@ -134,3 +138,39 @@ def generate_masndp(topology: Network, n_unicast: int, n_anycast: int = 0, *, se
     return topology.replace(
         links=[priced(link) for link in topology.links], demands=demands, notes=notes, rate_unit=None
     )
+
+
+def generate_capacity(topology: Network, *, seed: int = 0) -> Network:
+    """An IP backbone on a topology that has lengths or positions, sized for its traffic but not for failures.
+
+    Traffic between all pairs is in proportion to two random weights of their nodes. Metrics grow with length, up to
+    20. Capacity comes in modules of 100 and 400 Gbit/s, and a few pairs of neighbouring links share a duct.
+    """
+    rng, names = np.random.default_rng(seed), list(topology.index)
+    lengths = np.array([topology.length(link) for link in topology.links])
+    metrics = np.ceil(_MAX_METRIC * lengths / (lengths.max() or 1)).clip(1).astype(int).tolist()
+    graph = nx.Graph()
+    graph.add_weighted_edges_from((e.source, e.target, w) for e, w in zip(topology.links, metrics, strict=True))
+    if len(graph) < len(names) or not nx.is_connected(graph):
+        raise InputError("the topology must be connected")
+    weights = rng.lognormal(0, 0.5, len(names))
+    volumes = np.outer(weights, weights) * rng.lognormal(0, 0.3, (len(names),) * 2) * _SENT_BY_A_NODE / len(names)
+    demands, loads = [], Counter[tuple[Hashable, Hashable]]()
+    for source, row in zip(names, volumes.round(2).clip(0.01).tolist(), strict=True):
+        paths = nx.single_source_dijkstra_path(graph, source)
+        for target, volume in zip(names, row, strict=True):
+            if source != target:
+                demands.append(Demand(source, target, volume))
+                loads.update(dict.fromkeys(itertools.pairwise(paths[target]), volume))
+    hubs, ducts = [name for name in names if graph.degree[name] > 3], dict[frozenset[Hashable], list[str]]()
+    for number, hub in enumerate(rng.permutation(len(hubs))[: len(names) // _NODES_A_DUCT], start=1):
+        for other in list(graph[hubs[hub]])[:2]:
+            ducts.setdefault(frozenset((hubs[hub], other)), []).append(f"duct {number}")
+    links = []
+    for link, length, metric in zip(topology.links, lengths.tolist(), metrics, strict=True):
+        a, b, price = link.source, link.target, round(1000 + 3 * length)
+        capacity = 100 * max(1, math.ceil(max(loads[a, b], loads[b, a]) / _FILLED / 100))
+        modules, groups = ((100, price), (400, 3 * price)), tuple(ducts.get(frozenset((a, b)), ()))
+        links.append(Link(a, b, length=length, metric=metric, capacity=capacity, modules=modules, risk_groups=groups))
+    notes = [*topology.notes, _note("traffic, metrics, capacities, tariffs and ducts", seed)]
+    return topology.replace(links=links, demands=demands, notes=notes, rate_unit="Gbit/s")

@@ -15,7 +15,7 @@ import topohub
 
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.components import Demand, Link, Node
-from pymoo_resnet.network.generate import generate_masndp, generate_paths, generate_scndp
+from pymoo_resnet.network.generate import generate_capacity, generate_masndp, generate_paths, generate_scndp
 from pymoo_resnet.network.model import Network
 
 # Table 1 of Konak and Smith (2005): x, y and reliability of each node.
@@ -79,6 +79,9 @@ _INSTANCES: dict[str, Callable[[], Network]] = {
     "masndp/polska": lambda: generate_masndp(_topohub("sndlib/polska"), 65, 12),
     "masndp/germany": lambda: generate_masndp(_topohub("sndlib/nobel-germany"), 119, 13),
     "masndp/us": lambda: generate_masndp(_topohub("sndlib/janos-us"), 234, 22),
+    "capacity/polska": lambda: generate_capacity(_topohub("sndlib/polska")),
+    "capacity/germany": lambda: generate_capacity(_topohub("sndlib/nobel-germany")),
+    "capacity/us": lambda: generate_capacity(_topohub("sndlib/janos-us")),
 }
 
 

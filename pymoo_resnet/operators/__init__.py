@@ -1,6 +1,7 @@
 """Sampling, crossover, mutation and repair for the two genomes."""
 
 from pymoo_resnet.operators.base import GenomeDuplicateElimination
+from pymoo_resnet.operators.capacity import CapacityRepair, MetricCrossover, MetricMutation, MetricSampling
 from pymoo_resnet.operators.database import CDEMutation, CDERepair, CDESampling, PathDatabase
 from pymoo_resnet.operators.defaults import default_operators
 from pymoo_resnet.operators.local_search import LocalSearch
@@ -31,10 +32,14 @@ __all__ = [
     "CDEMutation",
     "CDERepair",
     "CDESampling",
+    "CapacityRepair",
     "CommonNodeCrossover",
     "EarSampling",
     "GenomeDuplicateElimination",
     "LocalSearch",
+    "MetricCrossover",
+    "MetricMutation",
+    "MetricSampling",
     "OnePointCrossover",
     "PathCrossover",
     "PathDatabase",

@@ -1,6 +1,7 @@
-"""The four problems, their designs, and what a user's own terms and problems are built from."""
+"""The five problems, their designs, and what a user's own terms and problems are built from."""
 
 from pymoo_resnet.problems.batch import Batch
+from pymoo_resnet.problems.capacity import CapacityUnderFailure
 from pymoo_resnet.problems.design import Design, DesignLink, Route
 from pymoo_resnet.problems.improvement import improvement
 from pymoo_resnet.problems.masndp import MASNDP
@@ -16,6 +17,7 @@ __all__ = [
     "MASNDP",
     "SCNDP",
     "Batch",
+    "CapacityUnderFailure",
     "Design",
     "DesignLink",
     "Objective",

@@ -275,6 +275,15 @@ class NetworkProblem(ExtensibleProblem):
     def _is_subclassed(self) -> bool:
         return type(self)._evaluate is not NetworkProblem._evaluate
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the designs that Memetic starts from are known to be the best, so that it need not search."""
+        return False
+
+    def simplified(self, X: np.ndarray) -> np.ndarray:
+        """For a result: designs that are no worse than these in any objective, and are easier to put into practice."""
+        return X
+
     def warm_up(self, X: np.ndarray) -> None:
         """Load the kernels that evaluating other designs than `X` may need."""
 

@@ -16,7 +16,7 @@ from pymoo_resnet.problems.failure_model import restored_assumptions, with_assum
 from pymoo_resnet.problems.objectives import Objective
 
 Path = tuple[Hashable, ...]
-RECOVERIES = ("backup", "reroute", "none")
+RECOVERIES = ("backup", "reroute", "ecmp", "none")
 MAPS = ("topology", "loads", "routes")  # the ways in which `plot_design` draws
 FURTHER_PICTURES = ("density",)
 
@@ -52,6 +52,7 @@ class DesignLink:
     utilisation: float | None = None
     reliability: float | None = None
     existing: bool = False
+    metric: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.existing, bool):
@@ -91,7 +92,8 @@ class Design:
         What else the problem reports, such as the method and standard error of a resilience.
     recovery
         What traffic does after a failure: it moves to its "backup" path, or takes the shortest way that is left
-        ("reroute"). With "none", the design is judged by what stays connected.
+        ("reroute"), or is all routed afresh by the links' metrics ("ecmp").
+        With "none", the design is judged by what stays connected.
     pictures
         Those that suit it. The first is how `plot_design` draws it: its "topology", its "loads" or its "routes".
         "density" may follow.
@@ -137,8 +139,8 @@ class Design:
     def to_network(self) -> Network:
         """The network with this design's links alone, at the capacities bought and the reliabilities assumed."""
         given = {frozenset((link.source, link.target)): link for link in self.network.links}
-        has_routes = bool(self.routes)
-        links = [as_link(built, given.get(pair), has_routes) for pair, built in links_by_pair(self).items()]
+        has_traffic = bool(self.routes) or self.recovery == "ecmp"
+        links = [as_link(built, given.get(pair), has_traffic) for pair, built in links_by_pair(self).items()]
         network = self.network.replace(links=links, has_plans=False)
         if "assumed" in self.details:
             return with_assumptions(network, restored_assumptions(network, self.details["assumed"]))
@@ -187,12 +189,12 @@ def links_by_pair(design: Design) -> dict[frozenset[Hashable], list[DesignLink]]
     return pairs
 
 
-def as_link(built: Sequence[DesignLink], given: Link | None, has_routes: bool) -> Link:
+def as_link(built: Sequence[DesignLink], given: Link | None, has_traffic: bool) -> Link:
     """What a design has between two nodes, as a link of a network. `given` is the input's link there."""
     first, *doubles = built
     link = given or Link(first.source, first.target)
     known = {key: value for key, value in first.values().items() if key in vars(link)}
-    if has_routes:  # there, a network's `cost` means something other than the price paid
+    if has_traffic:  # there, a network's `cost` means something other than the price paid
         known.pop("cost", None)
     if link.circuits:
         known.pop("reliability", None)  # each circuit has its own

@@ -2,11 +2,9 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.kernels.routes import masndp
 from pymoo_resnet.kernels.routes.genome import make_stamps
 from pymoo_resnet.kernels.routes.link_loads import BACKUP_RULES, LinkLoads, lane_loads, make_link_loads
@@ -16,14 +14,20 @@ from pymoo_resnet.problems.compiled_routes import CompiledRoutesProblem
 from pymoo_resnet.problems.cuts import narrow_cut
 from pymoo_resnet.problems.design import CapacityRule, Design
 from pymoo_resnet.problems.objectives import Objective
-from pymoo_resnet.problems.options import SWITCH, TARIFF, choice, flag, option
+from pymoo_resnet.problems.options import SWITCH, choice, option
 from pymoo_resnet.problems.routes import RoutesOptions
-from pymoo_resnet.problems.tariffs import CAPACITY_MODELS, make_tariffs, under_capacity_model
+from pymoo_resnet.problems.tariffs import (
+    CAPACITY_MODELS,
+    TariffOptions,
+    make_tariffs,
+    priced_links,
+    under_capacity_model,
+)
 
 _CAPACITY, _PRICE = range(2)
 
 
-class MASNDPOptions(RoutesOptions):
+class MASNDPOptions(TariffOptions, RoutesOptions):
     single_objective: bool = option(False, "Minimise `ncost` alone: the A-SNDP form.", SWITCH)
     backup: str = option(
         "dedicated",
@@ -36,13 +40,6 @@ class MASNDPOptions(RoutesOptions):
     )
     count_ends: bool = option(False, "Also count the ends of paths in `nfail`.", SWITCH)
     count_backups: bool = option(False, "Also count backup paths in `nfail`.", SWITCH)
-    levels: Sequence[tuple[float, float]] = option(
-        (), "(capacity, cost) pairs for the links that have no tariff. One is bought.", TARIFF
-    )
-    modules: Sequence[tuple[float, float]] = option(
-        (), "(capacity, cost) pairs for the links that have no tariff. They can be repeated and mixed.", TARIFF
-    )
-    per_length: bool = option(False, "The costs in `levels` or `modules` are for each unit of length.", SWITCH)
     link_model: str = option(
         "undirected",
         'An "undirected" link\'s capacity holds both directions together. A "bidirected" one has it in each direction.',
@@ -120,7 +117,8 @@ class MASNDP(CompiledRoutesProblem):
 
     def _build(self) -> None:
         self._require_traffic()
-        links, most_load = self._priced_links(), sum(demand.volume for demand in self.network.demands)
+        links = priced_links(self.network, self.options, self.defaults)
+        most_load = sum(demand.volume for demand in self.network.demands)
         self._note_model(links)
         self.capacity_rule = CapacityRule(is_bidirected=self.is_bidirected)
         if self.options.ignore_setup_costs:
@@ -169,36 +167,6 @@ class MASNDP(CompiledRoutesProblem):
             return None
         shares_backups = self.options.backup == "shared"
         return narrow_cut(self.network, self.routing, self.most_capacity, self.is_bidirected, shares_backups)
-
-    def _priced_links(self) -> list[Link]:
-        links, given = list(self.network.links), {kind: self.options[kind] for kind in ("levels", "modules")}
-        bare = [i for i, link in enumerate(links) if not link.levels and not link.modules]
-        if all(given.values()):
-            raise InputError("give levels or modules, not both")
-        if self.options.per_length and not any(given.values()):
-            self.defaults.append(
-                f"per_length goes unused without a tariff to scale ({flag('levels')}; {flag('modules')})"
-            )
-        if not any(given.values()):
-            if missing := [links[i] for i in bare if links[i].capacity is None]:
-                raise InputError(
-                    f"there is no tariff for {listing(missing, 5)}: give links levels, modules or a capacity, "
-                    f"or supply one tariff for all ({flag('levels')}; {flag('modules')})"
-                )
-            return links
-        for i in bare:
-            factor = self.network.length(links[i]) if self.options.per_length else 1
-            tariff: Any = {kind: [(c, price * factor) for c, price in steps] for kind, steps in given.items()}
-            links[i] = dataclasses.replace(links[i], **tariff)
-        if bare:
-            self.defaults.append(
-                f"{len(bare)} of {len(links)} links have no tariff of their own, and take the one given"
-            )
-        else:
-            self.defaults.append("the tariff given goes unused, since every link has its own")
-        if free := [links[i] for i in bare if self.options.per_length and not self.network.length(links[i])]:
-            self.defaults.append(f"these links have no length, and so cost nothing: {listing(free, 5)}")
-        return links
 
     def shortest_pairs(self) -> np.ndarray:
         """The design that gives each demand its shortest disjoint pair, by the links' price for each unit."""

@@ -15,6 +15,7 @@ from pymoo_resnet.network.text_values import parse_value
 
 T = TypeVar("T")
 _DOC_WIDTH = 110
+_MOST_SHARE = 10  # a larger one is a percentage without its sign
 
 
 class Form(NamedTuple):
@@ -66,6 +67,16 @@ def _read_probability(text: str) -> float:
     return parse_value("reliability", text) if text.endswith("%") else float(text)
 
 
+def _read_share(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def _as_share(value: Any, what: str) -> float:
+    if (share := positive(value, what)) > _MOST_SHARE:
+        raise InputError(f"{what} is a share of the capacity, and not {share:g}: write {share / 100:g}, or {share:g}%")
+    return float(share)
+
+
 def choice(names: Collection[str]) -> Form:
     return Form(lambda value, what: one_of(value, what, names), choices=names)
 
@@ -77,6 +88,7 @@ COST = Form(number, "C", float)
 COST_OR_INFINITY = Form(_number_or_infinity, "C", float)
 AMOUNT = Form(positive, "X", float)
 PROBABILITY = Form(probability, "P", _read_probability)
+SHARE = Form(_as_share, "U", _read_share)
 PAIRS = Form(as_pairs, "LINKS")
 NODES = Form(_as_nodes, "A,B,...")
 YES_OR_NO = Form(yes_or_no, "{yes,no}", _read_yes_or_no)

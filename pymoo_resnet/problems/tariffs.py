@@ -4,17 +4,57 @@ import dataclasses
 import heapq
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from pymoo_resnet.errors import InputError
+from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.kernels.routes.masndp import Tariffs
-from pymoo_resnet.network import Link
+from pymoo_resnet.network import Link, Network
 from pymoo_resnet.network.components import Tariff
+from pymoo_resnet.problems.options import SWITCH, TARIFF, Options, flag, option
 
 CAPACITY_MODELS = ("modular", "explicit", "single", "linear")
 _MOST_STEPS = 200_000
 Step = tuple[float, float]
+
+
+class TariffOptions(Options):
+    levels: Sequence[tuple[float, float]] = option(
+        (), "(capacity, cost) pairs for the links that have no tariff. One is bought.", TARIFF
+    )
+    modules: Sequence[tuple[float, float]] = option(
+        (), "(capacity, cost) pairs for the links that have no tariff. They can be repeated and mixed.", TARIFF
+    )
+    per_length: bool = option(False, "The costs in `levels` or `modules` are for each unit of length.", SWITCH)
+
+
+def priced_links(network: Network, options: TariffOptions, notes: list[str]) -> list[Link]:
+    """The network's links, with the options' tariff for those that have none."""
+    links, given = list(network.links), {kind: options[kind] for kind in ("levels", "modules")}
+    bare = [i for i, link in enumerate(links) if not link.levels and not link.modules]
+    if all(given.values()):
+        raise InputError("give levels or modules, not both")
+    if options.per_length and not any(given.values()):
+        notes.append(f"per_length goes unused without a tariff to scale ({flag('levels')}; {flag('modules')})")
+    if not any(given.values()):
+        if missing := [links[i] for i in bare if links[i].capacity is None]:
+            raise InputError(
+                f"there is no tariff for {listing(missing, 5)}: give links levels, modules or a capacity, "
+                f"or supply one tariff for all ({flag('levels')}; {flag('modules')})"
+            )
+        return links
+    for i in bare:
+        factor = network.length(links[i]) if options.per_length else 1
+        tariff: Any = {kind: [(c, price * factor) for c, price in steps] for kind, steps in given.items()}
+        links[i] = dataclasses.replace(links[i], **tariff)
+    if bare:
+        notes.append(f"{len(bare)} of {len(links)} links have no tariff of their own, and take the one given")
+    else:
+        notes.append("the tariff given goes unused, since every link has its own")
+    if free := [links[i] for i in bare if options.per_length and not network.length(links[i])]:
+        notes.append(f"these links have no length, and so cost nothing: {listing(free, 5)}")
+    return links
 
 
 def _undominated(steps: Sequence[Step]) -> list[Step]:

@@ -114,6 +114,14 @@ def front_of(problem: NetworkProblem, rows: np.ndarray | Rows) -> tuple[np.ndarr
     return X[kept], F[kept]
 
 
+def simplified(problem: NetworkProblem, rows: np.ndarray | Rows) -> np.ndarray | Rows:
+    """The front of `rows` as the problem simplifies it. Without a front they stay, to show what is nearest to one."""
+    if isinstance(rows, Rows) or type(problem).simplified is NetworkProblem.simplified:
+        return rows
+    front = front_of(problem.unpenalised(), rows)[0]
+    return problem.unpenalised().simplified(front) if len(front) else rows
+
+
 def nondominated(F: np.ndarray) -> np.ndarray:
     """The positions of the rows that no other dominates, without repeats, in lexicographic order."""
     if len(F) < 2 or F.shape[1] == 1:

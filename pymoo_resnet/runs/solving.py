@@ -59,7 +59,7 @@ def solve(
     X = running.best_rows(solver)
     del solver  # its memory is of use for decoding
     try:
-        result = Result.of_rows(problem, X, **run)
+        result = Result.of_rows(problem, running.simplified(problem, X), **run)
     except KeyboardInterrupt:  # decoding a large front takes a while, and the search must not be lost to it
         result = Result.of_rows(problem, X, **run | {"interrupted": True})
     if not result.designs:

@@ -185,6 +185,8 @@ class Memetic(NetworkAlgorithm):
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
         self.pop = self._survivors(infills)
+        if self.problem.is_settled:
+            self.termination.terminate()
 
     def _judge(self, breeder: Breeder, X: np.ndarray) -> Evaluated:
         """Evaluate designs that the breeder did not make, and let it breed from them."""
