@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
@@ -31,13 +30,21 @@ Lookups = Sequence[Mapping[Hashable, Any]]
 IN_TITLES = "units_in_titles"  # a record's key for what the titles of its fields say of their units
 
 
-@contextmanager
-def located(where: str) -> Iterator[None]:
-    """Start the message of any `InputError` with the place in the input."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+class located:
+    """Start the message of any `InputError` with the place in the input.
+
+    Each record enters several of these, and a generator under `contextmanager` is much slower.
+    """
+
+    def __init__(self, where: str) -> None:
+        self.where = where
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self.where}: {error}") from None
 
 
 class NetworkBuilder:

@@ -70,12 +70,31 @@ def test_an_archive_is_measured_before_it_is_unpacked(read, monkeypatch):
 
 
 def test_without_pyogrio_the_message_names_the_extra(read, monkeypatch):
+    geopackage = samples.map_file(LINE, ".gpkg")
     find = importlib.util.find_spec
     monkeypatch.setattr(
         importlib.util, "find_spec", lambda name, *rest: None if name == "pyogrio" else find(name, *rest)
     )
     with pytest.raises(InputError, match=r"pymoo_resnet\[gis\]"):
-        read("m.kml", samples.kml(LINE))
+        read("m.gpkg", geopackage)
+    assert len(read("m.kml", samples.kml(LINE)).links) == 1
+
+
+@pytest.mark.parametrize("position", ["1", "1,x", "nan,0", "1e999,0", "1,2,3,4", "1," + "0" * 300 + "x"])
+def test_a_damaged_position_in_kml_is_refused(position, read):
+    with pytest.raises(InputError, match=r"line 2: a (position|coordinate) must be"):
+        read("m.kml", f"<kml><Placemark>\n<Point><coordinates>{position}</coordinates></Point></Placemark></kml>")
+
+
+def test_kml_has_tracks_and_buildings(read):
+    network = read(
+        "m.kml",
+        """<kml xmlns:gx="gx"><Placemark><name>Hall</name><Polygon><outerBoundaryIs><LinearRing>
+        <coordinates>-0.001,-0.001,9 0.001,-0.001,9 0,0.002,9</coordinates></LinearRing></outerBoundaryIs></Polygon>
+        </Placemark><Placemark><name>Mast</name><Point><coordinates>1,0,30</coordinates></Point></Placemark>
+        <Placemark><gx:Track><gx:coord>0 0 5</gx:coord><gx:coord>1 0 5</gx:coord></gx:Track></Placemark></kml>""",
+    )
+    assert [(e.source, e.target, round(e.length)) for e in network.links] == [("Hall", "Mast", 111)]
 
 
 @pytest.mark.parametrize("sites", ["nodes.geojson", "sites.csv"])

@@ -37,8 +37,8 @@ class Stretch:
     id: Hashable = None  # of its circuit
 
     def stated(self, field: str) -> Any:
-        value = self.values.get(str(match_fields("link", tuple(self.values)).get(field)))
-        return None if is_absent(value) else value
+        key = match_fields("link", tuple(self.values)).get(field)
+        return None if key is None or is_absent(value := self.values[str(key)]) else value
 
 
 def _scaled(value: Any, share: float) -> Any:
@@ -102,8 +102,7 @@ class _Shapes:
     def _spot(self, stretch: Stretch, share: float) -> Point:
         points = stretch.route.points
         if (marks := self._marks.get(id(points))) is None:
-            steps = itertools.starmap(self.surface.distance, itertools.pairwise(points))
-            marks = self._marks[id(points)] = list(itertools.accumulate(steps, initial=0.0))
+            marks = self._marks[id(points)] = list(itertools.accumulate(stretch.route.steps, initial=0.0))
         along = stretch.along + stretch.length * share
         along -= marks[-1] if along > marks[-1] * (1 + 1e-9) else 0  # round a ring
         at = min(bisect.bisect(marks, along), len(marks) - 1)

@@ -51,6 +51,8 @@ class Drawing:
         self.n_sites = len(sites)
         self.places = list(sites)
         self.stops = self._ends_as_stops()
+        # A site with no place is in no gap, so any position will do for it.
+        self._in_space = surface.in_space(as_array([place or (0, 0) for place in self.places])).tolist()
         self.joined: list[Gap] = []
         self.splits: list[Gap] = []
         nodes = range(len(self.places))
@@ -59,6 +61,7 @@ class Drawing:
         self._visits: list[list[tuple[int, float]]] = [[] for _ in nodes]  # route, and distance along it
         self._route_reach = [route.reach(surface) for route in routes]
         self._reach = [math.inf] * len(nodes)
+        self._shortest_step = [math.inf] * len(nodes)  # at most the way along a line to the next node
         self.pieces = DisjointSet(nodes)
         neighbours: list[set[int]] = [set() for _ in nodes]
         for index, (first, last) in enumerate(self.stops):
@@ -66,9 +69,10 @@ class Drawing:
             for stop, other in ((first, last), (last, first)):
                 self._visits[stop.node].append((index, stop.along))
                 self._reach[stop.node] = min(self._reach[stop.node], self._route_reach[index])
+                self._note_step(stop.node, last.along)
                 neighbours[stop.node].add(other.node)
         self._is_loose = [node >= self.n_sites and len(neighbours[node] - {node}) < 2 for node in nodes]
-        self._segments = _Segments(routes, surface) if not all(route.is_named for route in routes) else None
+        self._segments = _Segments(routes) if not all(route.is_named for route in routes) else None
 
     def _ends_as_stops(self) -> list[list[Stop]]:
         at = {place: site for site, place in reversed(list(enumerate(self.places))) if place}
@@ -90,8 +94,9 @@ class Drawing:
             return
         is_set = self.tolerance is not None
         reach = np.array([self.tolerance] * len(self.routes) if is_set else self._route_reach) + TOUCHING
-        for gap in self.gaps_between_nodes(reach.max()):
-            self._join(gap)
+        for width, node, other in zip(*self._near_pairs(reach.max()), strict=True):
+            if self.leader[node] != self.leader[other]:  # most pairs have become one node by way of others
+                self._join(Gap(width, node, other))
         first_width: dict[int, float] = {}
         # Where ends meet exactly, a dead end beside a line is meant, and joining it would make up a ring.
         inexactness = 2 * max((gap.width for gap in self.joined), default=0.0)
@@ -105,13 +110,17 @@ class Drawing:
 
     def gaps_between_nodes(self, reach: float) -> list[Gap]:
         """From each junction to the nodes near it, narrowest first."""
+        return list(map(Gap, *self._near_pairs(reach)))
+
+    def _near_pairs(self, reach: float) -> tuple[list[float], list[int], list[int]]:
+        """The widths and the two nodes of those gaps."""
         from scipy.spatial import KDTree
 
         nodes, places = self._placed_leaders()
         points, is_site = self.surface.in_space(places), nodes < self.n_sites
         junctions, found = nodes[~is_site], []
         if not len(junctions):
-            return []
+            return [], [], []
         for among, count in ((is_site, 1), (~is_site, _NEIGHBOURS + 1)):
             if among.any():
                 tree = KDTree(points[among])
@@ -123,7 +132,7 @@ class Drawing:
         once = np.unique(pair, return_index=True)[1]
         once = once[node[once] != other[once]]
         order = once[np.argsort(width[once], kind="stable")]
-        return list(map(Gap, width[order].tolist(), node[order].tolist(), other[order].tolist()))
+        return width[order].tolist(), node[order].tolist(), other[order].tolist()
 
     def gaps_to_routes(self, reach: np.ndarray) -> list[Gap]:
         """From nodes to the routes that pass within their own `reach`, narrowest first."""
@@ -150,7 +159,7 @@ class Drawing:
         kept, moved = self.leader[gap.node], self.leader[gap.other]
         if kept > moved:
             kept, moved = moved, kept
-        if kept == moved or moved < self.n_sites:
+        if moved < self.n_sites:
             return
         if gap.other < self.n_sites:
             allowed = self._allowed(True, [self._reach[gap.node]], 0)
@@ -161,18 +170,19 @@ class Drawing:
         if gap.width > allowed or self._is_near(moved, {kept: 0.0}, _DETOUR * gap.width):
             return
         # Every end must be near the node that it joins, or a row of ends would chain far places together.
-        if gap.width > TOUCHING and any(self._distance(kept, member) > allowed for member in self._members[moved]):
+        if gap.width > TOUCHING and self._spread(kept, moved) > allowed:
             return
         for member in self._members[moved]:
             self.leader[member] = kept
         self._members[kept] += self._members[moved]
         self._visits[kept] += self._visits[moved]
+        self._note_step(kept, self._shortest_step[moved])
         self.pieces.merge(kept, moved)
         self.joined.append(Gap(gap.width, kept, moved))
 
-    def _distance(self, node: int, other: int) -> float:
-        here, there = self.places[node], self.places[other]
-        return self.surface.distance(here, there) if here and there else math.inf
+    def _spread(self, kept: int, moved: int) -> float:
+        """From a node to the furthest member of another, measured as gaps are."""
+        return max(math.dist(self._in_space[kept], self._in_space[member]) for member in self._members[moved])
 
     def _split(self, gap: Gap, first_width: dict[int, float], inexactness: float) -> None:
         stops, node = self.stops[gap.other], gap.node
@@ -197,13 +207,21 @@ class Drawing:
         if self._is_near(node, goals, _DETOUR * gap.width):
             return
         stops.insert(after, Stop(gap.along, node))
+        for goal, step in goals.items():
+            self._note_step(goal, step)
+            self._note_step(node, step)
         self._visits[node].append((gap.other, gap.along))
         self.pieces.merge(node, stops[0].node)
         first_width.setdefault(node, gap.width)
         self.splits.append(gap)
 
+    def _note_step(self, node: int, step: float) -> None:
+        self._shortest_step[node] = min(self._shortest_step[node], step)
+
     def _is_near(self, start: int, goals: dict[int, float], limit: float) -> bool:
         """Whether the lines lead from `start` to one of the `goals`, with the distance left from it, within `limit`."""
+        if start not in goals and self._shortest_step[start] > limit:
+            return False
         queue, seen = [(0.0, start)], set()
         while queue:
             distance, node = heapq.heappop(queue)
@@ -227,14 +245,11 @@ class Drawing:
 class _Segments:
     """The straight pieces of all routes, as arrays."""
 
-    def __init__(self, routes: Sequence[Route], surface: Plane) -> None:
+    def __init__(self, routes: Sequence[Route]) -> None:
         starts = [point for route in routes for point in route.points[:-1]]
         ends = [point for route in routes for point in route.points[1:]]
         self.starts, self.ends = as_array(starts), as_array(ends)
-        counts = [max(len(route.points) - 1, 0) for route in routes]
-        self.route = np.repeat(np.arange(len(routes)), counts)
-        lengths = list(map(surface.distance, starts, ends))
-        self.length = np.array(lengths)
-        remaining = iter(lengths)
-        sums = (list(itertools.accumulate(itertools.islice(remaining, count), initial=0.0))[:-1] for count in counts)
-        self.along = np.fromiter(itertools.chain.from_iterable(sums), float, len(lengths))
+        self.route = np.repeat(np.arange(len(routes)), [len(route.steps) for route in routes])
+        self.length = np.array([step for route in routes for step in route.steps])
+        sums = (itertools.accumulate(route.steps[:-1], initial=0.0) for route in routes if route.steps)
+        self.along = np.fromiter(itertools.chain.from_iterable(sums), float)

@@ -156,8 +156,8 @@ def named_routes(
 ) -> list[Route]:
     """The routes of the features, with the sites that they name. A feature with no line needs to name both."""
     surface = sites.surface
-    parts = [routes_of(feature, surface) or [Route(feature, [], 0.0)] for feature in features]
-    wholes = [as_one_route(routes) for routes in parts]
+    parts = [routes_of(feature, surface) or [Route(feature, [], [], 0.0)] for feature in features]
+    wholes = [as_one_route(routes, surface) for routes in parts]
     groups: dict[tuple[Pair, ...], list[Route]] = defaultdict(list)
     for route in wholes:
         groups[_titled_pairs(tuple(route.feature.values))].append(route)

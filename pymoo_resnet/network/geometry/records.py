@@ -48,6 +48,9 @@ def _apply_columns(feature: Feature, request: Request) -> None:
 
 def _lines_in_use(lines: Sequence[Feature], builder: NetworkBuilder) -> list[Feature]:
     """A retired line must not split or join the others, or leave its ends behind as nodes."""
+    titles = {tuple(line.values) for line in lines}
+    if all(match_fields("link", each).keys().isdisjoint(("status", "state")) for each in titles):
+        return list(lines)
     records = [{"name": line.label} for line in lines]
     for line, record in zip(lines, records, strict=True):
         keys = match_fields("link", tuple(line.values))

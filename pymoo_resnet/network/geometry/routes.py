@@ -15,6 +15,7 @@ TOUCHING = 1e-6  # a gap this small comes from rounding
 class Route:
     feature: Feature
     points: Line
+    steps: list[float]  # from each point to the next
     length: float
     share: float = 1.0  # of the feature's length
     sites: list[int | None] = field(default_factory=lambda: [None, None])  # at its ends, where these are settled
@@ -31,6 +32,7 @@ class Route:
 
     def reverse(self) -> None:
         self.points = self.points[::-1]
+        self.steps = self.steps[::-1]
 
 
 def _runs(parts: list[Line], surface: Plane) -> list[Line]:
@@ -51,17 +53,18 @@ def _runs(parts: list[Line], surface: Plane) -> list[Line]:
 
 def routes_of(feature: Feature, surface: Plane) -> list[Route]:
     runs = _runs(feature.lines, surface)
-    lengths = [surface.length(run) for run in runs]
+    steps = list(map(surface.steps, runs))
+    lengths = list(map(math.fsum, steps))
     total = math.fsum(lengths)
     return [
-        Route(feature, run, length, length / total if total else 1 / len(runs))
-        for run, length in zip(runs, lengths, strict=True)
+        Route(feature, run, own_steps, length, length / total if total else 1 / len(runs))
+        for run, own_steps, length in zip(runs, steps, lengths, strict=True)
     ]
 
 
-def as_one_route(routes: list[Route]) -> Route:
+def as_one_route(routes: list[Route], surface: Plane) -> Route:
     """A line that names its ends is one link, whatever gaps its drawing has."""
     if len(routes) == 1:
         return routes[0]
     points = list(itertools.chain.from_iterable(route.points for route in routes))
-    return Route(routes[0].feature, points, math.fsum(route.length for route in routes))
+    return Route(routes[0].feature, points, surface.steps(points), math.fsum(route.length for route in routes))

@@ -44,8 +44,12 @@ class Plane:
     def distance(self, here: Point, there: Point) -> float:
         return math.dist(here, there)
 
+    def steps(self, line: Sequence[Point]) -> list[float]:
+        """The length of each segment."""
+        return list(itertools.starmap(self.distance, itertools.pairwise(line)))
+
     def length(self, line: Sequence[Point]) -> float:
-        return math.fsum(itertools.starmap(self.distance, itertools.pairwise(line)))
+        return math.fsum(self.steps(line))
 
     def in_space(self, points: np.ndarray) -> np.ndarray:
         """Positions whose straight distances are the true ones, at short range."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pymoo_resnet.errors import InputError, number
-from pymoo_resnet.network.builder import NetworkBuilder, located
+from pymoo_resnet.network.builder import NetworkBuilder
 from pymoo_resnet.network.distances import Point
 from pymoo_resnet.network.geometry.features import Feature, Layer, NestedEnd
 from pymoo_resnet.network.geometry.records import map_builder
@@ -26,8 +26,8 @@ def as_point(given: Any, where: str) -> Point:
     """A third number, the altitude, is left out."""
     if not isinstance(given, list) or len(given) < 2:
         raise InputError(f"{where}: a position must be a list of two or three numbers, not {given!r:.60}")
-    with located(where):
-        return number(given[0], "a coordinate", low=-math.inf), number(given[1], "a coordinate", low=-math.inf)
+    what = f"{where}: a coordinate"
+    return number(given[0], what, low=-math.inf), number(given[1], what, low=-math.inf)
 
 
 def as_line(given: Any, where: str) -> list[Point]:
