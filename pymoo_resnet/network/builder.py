@@ -64,6 +64,7 @@ class NetworkBuilder:
         self.terminals: Any = None
         self.metric: Any = None
         self.crs: Any = None
+        self.map_units: list[Unit] = []  # of the systems that a map's lines had, before they were put on the globe
         self.rate_unit: Any = None  # that of the rates which name none
         self.length_unit: Any = None  # that of the lengths which name none
         self.default_units: dict[str, Any] = {}  # the source's own capacity_unit and volume_unit

@@ -147,8 +147,11 @@ def _bare_unit(builder: "NetworkBuilder", sites: Sites, bare: Sequence[Values], 
         sizes = {unit: float(unit.size / plane.size) for unit in (plane, KM, METRE)} if plane else {}
         return _fitting(sizes, _detours(bare, sites.places(), math.dist) if plane else []) or plane or KM
     detours = _detours(bare, sites.places(), great_circle)
-    if sites.unit and builder.crs is not None:
-        return _fitting({unit: float(unit.size) for unit in (sites.unit, KM, METRE)}, detours) or sites.unit
+    if of_crs := [sites.unit] if sites.unit and builder.crs is not None else builder.map_units:
+        unit = _fitting({unit: float(unit.size) for unit in (*of_crs, KM, METRE)}, detours) or of_crs[0]
+        if bare and len(of_crs) > 1:
+            builder.warn("the layers' systems differ in unit, and all lengths with none are taken as", unit.symbol)
+        return unit
     unit = _fitting({METRE: float(METRE.size)}, detours) or KM
     if unit != KM and builder.states_coordinates:  # a stored result's figures must stay
         builder.notes.append("the links' lengths look like metres, but distances on the globe are in km: convert them")

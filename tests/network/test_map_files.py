@@ -123,3 +123,43 @@ def test_each_format_joins_a_networks_own_nodes(name, tmp_path):
     assert network.nodes == sites.nodes
     found = {(frozenset(map(sites.label, (e.source, e.target))), e.length) for e in network.links}
     assert found == {(frozenset((a, b)), km) for a, b, km in samples.LINKS}
+
+
+STAGED = [("A", 0, "active"), ("B", 1, ""), ("C", 2, "Planned"), ("D", 3, "retired"), ("E", 4, "offline")]
+
+
+@pytest.mark.parametrize("title", ["status", "State"])
+@pytest.mark.parametrize("sites", ["sites.csv", "sites.geojson"])
+@pytest.mark.parametrize("links", ["links.csv", "named.geojson", "drawn.geojson"])
+def test_statuses_of_sites_in_another_file_count_as_in_the_same_source(title, sites, links, tmp_path):
+    points = [("Point", (x, x * x / 4), {"name": name, title: status}) for name, x, status in STAGED]
+    place = {values["name"]: point for _, point, values in points}
+    pairs = ["AB", "BC", "AD", "BE"]
+    files = {
+        "sites.csv": f"name,lon,lat,{title}\n" + "".join(f"{n},{x},{x * x / 4},{s}\n" for n, x, s in STAGED),
+        "links.csv": "from,to\n" + "".join(f"{a},{b}\n" for a, b in pairs),
+    }
+    together = load_network(unpack(files, tmp_path))
+    lines = [("LineString", [place[a], place[b]], {"from": a, "to": b} if "named" in links else {}) for a, b in pairs]
+    maps = {sites: points, links: lines}
+    unpack({name: samples.feature_collection(maps[name]) for name in maps if name.endswith("json")}, tmp_path)
+    apart = load_network(tmp_path / links, sites=tmp_path / sites)
+    assert apart.nodes == together.nodes
+    assert [(e.source, e.target, e.existing) for e in apart.links] == [("A", "B", True), ("B", "C", False)]
+    assert apart.has_plans
+    assert apart.warnings == together.warnings
+    assert sum("planned sites are kept" in note for note in apart.notes) == 1
+
+
+def test_a_link_to_a_retired_site_does_not_go_to_its_namesake(tmp_path, read):
+    unpack({"sites.csv": "id,name,status\n1,A,retired\n2,A,active\n3,B,active\n4,C,active\n"}, tmp_path)
+    network = read("links.csv", "from,to\n1,3\n2,4\n3,4\n", sites=tmp_path / "sites.csv")
+    assert [(e.source, e.target) for e in network.links] == [("A", "C"), ("B", "C")]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:2263", "EPSG:2222"])  # in US survey feet, and in feet
+@pytest.mark.parametrize(("length", "km"), [(12_000, 3.6576), (3300, 3.3), (3.3, 3.3)])
+def test_bare_lengths_have_the_unit_of_the_crs_if_it_fits(crs, length, km, read):
+    line = "LineString", [(900_000, 200_000), (910_000, 200_000)], {"length": length}
+    network = read("m.geojson", samples.feature_collection([line], crs))
+    assert (network.links[0].length, network.unit_of_length) == (pytest.approx(km, rel=1e-5), "km")

@@ -13,6 +13,7 @@ from pymoo_resnet.network.geometry.features import Layer
 from pymoo_resnet.network.geometry.surfaces import Globe, Plane, as_array
 from pymoo_resnet.network.projection import is_on_globe, km_in_axis_unit, to_degrees
 from pymoo_resnet.network.readers.request import Request
+from pymoo_resnet.network.units import length_of_size
 
 _MOST_COORDINATE = 1e100  # squares of distances must stay finite
 
@@ -47,11 +48,14 @@ def _onto_globe(layer: Layer, kind: str, builder: NetworkBuilder, request: Reque
     if layer.crs is not None:
         with located(layer.where):
             layer.move(partial(_in_degrees, layer.crs))
-    if kind == "projected":
+    if kind == "projected" and (km := km_in_axis_unit(layer.crs)):
         builder.report(
             "projected positions are turned into degrees, and lengths measured on the globe, in", layer.where
         )
-    if not fit_degrees(layer.positions()):
+        unit = length_of_size(km)
+        if unit not in builder.map_units and any(feature.lines for feature in layer.features):
+            builder.map_units.append(unit)
+    if layer.crs is not None and not fit_degrees(layer.positions()):
         raise InputError(f"{layer.where}: some positions lie outside the range of its coordinate system")
 
 

@@ -50,9 +50,11 @@ class Sites:
         self._exact: dict[str, list[int]] = defaultdict(list)
         self._folded: dict[str, list[int]] = defaultdict(list)
         self._by_id: dict[str, int] = {}
-        for node in request.sites.nodes if request.sites else ():
-            own_id = request.site_ids.get(node.name)
-            self.add(Site("the sites", own_id, node.name, node.pos, attributes(node, "name", "pos")), [node.label])
+        for node in (*request.sites.nodes, *request.retired_sites) if request.sites else ():
+            values = attributes(node, "name", "pos")
+            if node.name in request.site_statuses:
+                values["status"] = request.site_statuses[node.name]
+            self.add(Site("the sites", request.site_ids.get(node.name), node.name, node.pos, values), [node.label])
         self.n_given = len(self.listed)
         self._reach = (NEAR_METRES if request.tolerance is None else request.tolerance) * surface.metre
         self._placed = [index for index, site in enumerate(self.listed) if site.place]

@@ -1,10 +1,11 @@
 """What the user has said about how to read a file."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.network.components import Node
 from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.vocabulary import FIELDS, simplified
 
@@ -17,6 +18,8 @@ class Request:
     found: set[str] = field(default_factory=set)  # the keys of `columns` that some table had
     sites: Network | None = None  # whose nodes the file's links join
     site_ids: Mapping[Hashable, Hashable] = field(default_factory=dict)  # by name, from the file of those sites
+    site_statuses: Mapping[Hashable, Any] = field(default_factory=dict)  # likewise
+    retired_sites: Sequence[Node] = ()  # which that file lists too, and links may still name
     tolerance: float | None = None  # in metres
     coordinates: str | None = None
 

@@ -1,36 +1,84 @@
 """Joining the links of one source to the sites of another."""
 
 import dataclasses
+import itertools
 from collections.abc import Hashable
 from typing import Any
 
 from pymoo_resnet.errors import InputError
-from pymoo_resnet.network.builder import NetworkBuilder, located
+from pymoo_resnet.network.builder import NetworkBuilder, Records, located
+from pymoo_resnet.network.components import Node
 from pymoo_resnet.network.distances import Point
 from pymoo_resnet.network.geometry.placing import fit_degrees
-from pymoo_resnet.network.geometry.sites import Site, Sites
+from pymoo_resnet.network.geometry.sites import Site, Sites, as_name
 from pymoo_resnet.network.geometry.surfaces import Globe, Plane
+from pymoo_resnet.network.inventory import settle_inventory, take_states_as_statuses
+from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.readers.request import Request
+from pymoo_resnet.network.status import OUT_OF_USE, stages
 from pymoo_resnet.network.text_values import is_absent, parse_value
 
 
 def with_sites_of(builder: NetworkBuilder, request: Request) -> Request:
-    """The request with the builder's nodes as its sites. A network keeps no ids, so these go beside it."""
-    sites = builder.build(request.coordinates)
-    ids = {node.name: values.get("id") for node, (_, values) in zip(sites.nodes, builder.records["node"], strict=False)}
-    return dataclasses.replace(request, sites=sites, site_ids=ids)
+    """The request with the builder's nodes as its sites. What a network does not keep of them goes beside it."""
+    listed = [(where, dict(values)) for where, values in builder.records["node"]]  # building takes their statuses
+    sites = _without_findings_on_statuses(builder.build(request.coordinates), listed)
+    take_states_as_statuses([values for _, values in listed])
+    is_out = [stage in OUT_OF_USE for stage in stages([values.get("status") for _, values in listed])]
+    kept = [record for record, out in zip(listed, is_out, strict=True) if not out]
+    left_out = list(itertools.compress(listed, is_out))
+    retired = _retired_nodes(builder, left_out, sites, request)
+    by_name = {node.name: values for node, (_, values) in zip((*sites.nodes, *retired), kept + left_out, strict=False)}
+    return dataclasses.replace(
+        request,
+        sites=sites,
+        retired_sites=retired,
+        site_ids={name: values.get("id") for name, values in by_name.items()},
+        site_statuses={name: values["status"] for name, values in by_name.items() if "status" in values},
+    )
 
 
-def _places(builder: NetworkBuilder, coordinates: str) -> list[Point | None]:
-    """Of the builder's nodes, if they can be compared with those of the sites."""
+def _without_findings_on_statuses(sites: Network, listed: Records) -> Network:
+    """The source of the links reports these, since it gets the sites with their statuses."""
+    alone = NetworkBuilder("")
+    alone.records["node"] = [(where, dict(values)) for where, values in listed]
+    settle_inventory(alone)
+    repeated = alone.all_notes()
+    return sites.replace(
+        notes=[note for note in sites.notes if note not in repeated],
+        warnings=[doubt for doubt in sites.warnings if doubt not in repeated],
+    )
+
+
+def _retired_nodes(builder: NetworkBuilder, records: Records, sites: Network, request: Request) -> list[Node]:
+    """Each under a name that no other site has, so that a link to it is not taken for a link to its successor."""
+    try:
+        places = _places(builder, records, sites.coordinates, request.coordinates)
+    except InputError:  # a damaged value does no harm in a site that is left out
+        places = [None] * len(records)
+    nodes, taken = [], {str(node.name) for node in sites.nodes}
+    for (where, values), place in zip(records, places, strict=True):
+        name = next((key for field in ("name", "id") if (key := as_name(values.get(field))) is not None), where)
+        if str(name) in taken:
+            name = next(free for n in itertools.count(1) if (free := f"{name} (retired {n})") not in taken)
+        taken.add(str(name))
+        label = as_name(values.get("label"))
+        nodes.append(Node(name, pos=place, label=None if label is None else str(label)))
+    return nodes
+
+
+def _places(
+    builder: NetworkBuilder, records: Records, coordinates: str, wanted: str | None = None
+) -> list[Point | None]:
+    """Of these nodes of the builder, if they can be compared with those of the sites."""
     alone = NetworkBuilder(builder.origin)
     alone.crs, alone.coordinates = builder.crs, builder.coordinates
-    for position, (where, values) in enumerate(builder.records["node"]):
-        axes: dict[str, Any] = {key: values[key] for key in values.keys() - {"id", "name", "label", "status"}}
+    for position, (where, values) in enumerate(records):
+        axes: dict[str, Any] = {key: values[key] for key in values.keys() - {"id", "name", "label", "status", "state"}}
         alone.add_fields("node", where, {"name": position, **axes})
-    if all(values.keys().isdisjoint(("pos", "x", "longitude")) for _, values in alone.records["node"]):
-        return [None] * len(alone.records["node"])
-    network = alone.build()
+    if all(values.keys().isdisjoint(("pos", "x", "longitude")) for _, values in records):
+        return [None] * len(records)
+    network = alone.build(wanted)
     places = [node.pos for node in network.nodes]
     could_be_degrees = coordinates == "geographic" and fit_degrees([place for place in places if place])
     return places if network.coordinates == coordinates or could_be_degrees else [None] * len(places)
@@ -53,7 +101,8 @@ def join_to_sites(builder: NetworkBuilder, request: Request) -> None:
     sites = Sites(Globe() if network.coordinates == "geographic" else Plane(), request)
     by_id: dict[str, Any] = {}
     by_name: dict[str, Any] = {}
-    for (where, values), place in zip(builder.records["node"], _places(builder, network.coordinates), strict=True):
+    own_nodes = builder.records["node"]
+    for (where, values), place in zip(own_nodes, _places(builder, own_nodes, network.coordinates), strict=True):
         with located(where):
             own_id, name = (parse_value(field, values.get(field)) for field in ("id", "name"))
             site = _site_of(sites, own_id if name is None else name, place)
