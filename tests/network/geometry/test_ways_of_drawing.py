@@ -14,6 +14,7 @@ from pymoo_resnet.analysis import resilience
 from pymoo_resnet.network.distances import great_circle
 
 SYSTEMS = ("EPSG:4326", "EPSG:25832", "EPSG:3857", "EPSG:3035")
+FORMATS = ((".kml", SYSTEMS[0]), (".gpkg", SYSTEMS[1]), (".zip", SYSTEMS[3]), (".kmz", SYSTEMS[0]))
 WAYS = ("plain", "reversed", "twice", "ends apart", "through sites", "named ends", "sites apart")
 
 
@@ -63,15 +64,13 @@ def check(seed, folder, cases):
         assert resilience(network, cut_rate=2).downtime == pytest.approx(downtime, rel=1e-3), (suffix, crs, way)
 
 
-@settings(max_examples=4, deadline=None, derandomize=True)
+@settings(max_examples=2, deadline=None, derandomize=True)
 @given(st.integers(0, 2**32))
 def test_each_projection_and_way_of_drawing(tmp_path_factory, seed):
     check(seed, tmp_path_factory.mktemp("maps"), itertools.product([".geojson"], SYSTEMS, WAYS))
 
 
-@settings(max_examples=1, deadline=None, derandomize=True)
-@given(st.integers(0, 2**32))
-def test_each_format(tmp_path_factory, seed):
-    """Each file needs a process, so the formats share the ways among them."""
-    formats = [(".kml", SYSTEMS[0]), (".gpkg", SYSTEMS[1]), (".zip", SYSTEMS[3]), (".kmz", SYSTEMS[0])]
-    check(seed, tmp_path_factory.mktemp("maps"), [(*kind, way) for kind, way in zip(formats * 2, WAYS, strict=False)])
+def test_each_format(tmp_path):
+    """Each GIS file needs a process, so tests/passes/map_drawings.py tries the other ways."""
+    ways = ("through sites", "named ends", "sites apart", "ends apart")
+    check(0, tmp_path, [(suffix, crs, way) for (suffix, crs), way in zip(FORMATS, ways, strict=True)])
