@@ -107,7 +107,7 @@ def read_network(source: str, args: argparse.Namespace) -> Network:
         demands = [*(Demand(a, b, args.all_pairs) for a, b in pairs), *(_demand(network, d) for d in args.demand or ())]
         notes.append(f"{len(demands)} demands from the command line take the place of {len(network.demands)}")
     if args.plain_demands:
-        demands = [Demand(demand.source, demand.target, demand.volume) for demand in demands]
+        demands = [dataclasses.replace(demand, replicas=(), max_hops=None) for demand in demands]
         notes.append("the demands' replicas and hop limits are dropped")
     if len(notes) == len(network.notes):
         return network

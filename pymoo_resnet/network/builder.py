@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from numbers import Real
 from typing import Any, TypeVar
 
 from pymoo_resnet.errors import InputError, listing
@@ -155,6 +156,7 @@ class NetworkBuilder:
             nodes, length_unit = settle_lengths(self, sites, of_links, of_types)
             rate_unit = settle_rates(self, of_links, of_demands, of_types, packet_bits)
             settle_prices(self, of_links, of_types)
+        self._drop_unrelated_metrics(of_links)
         circuit_ids = [values.pop("id", None) for values in of_links]
         links = _made(Link, link_records)
         with located(self.origin):
@@ -274,6 +276,15 @@ class NetworkBuilder:
             else:
                 records.append((where, values))
         return records
+
+    def _drop_unrelated_metrics(self, links: Sequence[Values]) -> None:
+        """A `metric` that is a number on no link means something else, such as what was measured."""
+        given = [values["metric"] for values in links if "metric" in values]
+        if not any(isinstance(value, Real) and not isinstance(value, bool) for value in given):
+            doubt = "no link's metric is a number, so these values are not used as routing metrics"
+            self.warn(doubt, *(f"{value!r:.40}" for value in given))
+            for values in links:
+                values.pop("metric", None)
 
     def _group_reliability(self, links: Sequence[Link]) -> dict[Hashable, float]:
         named = dict.fromkeys(group for link in links for group in link.risk_groups)

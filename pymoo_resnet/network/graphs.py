@@ -77,7 +77,7 @@ def from_node_link(data: Mapping[str, Any]) -> Network:
 
 
 def _with_json_names(record: Mapping[str, Any]) -> dict[str, Any]:
-    ends = {key: name_to_json(record[key]) for key in ("source", "target") if key in record}
+    ends = {key: name_to_json(record[key]) for key in ("source", "target", "service_class") if key in record}
     if "circuits" in record:
         ends["circuits"] = [_with_json_names(circuit) for circuit in record["circuits"]]
     lists = {key: [name_to_json(name) for name in record[key]] for key in LIST_FIELDS if key in record}

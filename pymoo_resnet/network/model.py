@@ -249,7 +249,7 @@ def attributes(part: Node | Link | Circuit | Demand | LinkType, *leave_out: str)
     """The fields of a part that have a value, with its collections as lists."""
     found = {}
     for key, value in vars(part).items():
-        is_name = key in ("name", "source", "target")
+        is_name = key in ("name", "source", "target") or (key == "service_class" and value is not None)
         is_unset = value is None or (value is False and not isinstance(part, Circuit))
         if key in leave_out or (not is_name and (is_unset or value == ())):
             continue

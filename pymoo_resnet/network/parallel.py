@@ -87,13 +87,14 @@ def _in_parallel(records: Sequence[Link], source: Source, as_circuits: bool) -> 
     built = [link for link in records if link.existing] or records  # a planned circuit adds no capacity yet
     installed = [link.capacity for link in built if link.capacity is not None]
     capacity, name = sum(installed) if installed else None, f"{records[0].source}-{records[0].target}"
+    metric = _least_metric(built, source) or _least_metric(records, source)
     if not as_circuits:
         source.report("parallel links are merged into one with their total capacity, and give no redundancy", name)
-        return _merged(records, source, capacity=capacity)
+        return _merged(records, source, capacity=capacity, metric=metric)
     rule = "parallel links are circuits that fail independently, with their total capacity (--parallel-links merge)"
     source.report(rule, name)
     circuits = [circuit for link in records for circuit in link.every_circuit()]
-    return _merged(records, source, *_OF_A_CIRCUIT, capacity=capacity).of_circuits(circuits)
+    return _merged(records, source, *_OF_A_CIRCUIT, capacity=capacity, metric=metric).of_circuits(circuits)
 
 
 def _both_ways(forth: Link, back: Link, source: Source) -> Link:
@@ -107,10 +108,23 @@ def _both_ways(forth: Link, back: Link, source: Source) -> Link:
     return _merged([forth, back], source, *_OF_A_CIRCUIT).of_circuits(circuits)
 
 
+def _least_metric(records: Sequence[Link], source: Source) -> float | None:
+    metrics = {link.metric for link in records if link.metric is not None}
+    if len(metrics) > 1:
+        source.warn(
+            "a link has one metric for all its circuits and both directions, so the least is kept. "
+            "Routers would load them unevenly",
+            f"{records[0].source}-{records[0].target} has {' and '.join(map(str, sorted(metrics)))}",
+        )
+    return min(metrics, default=None)
+
+
 def _merged(records: Sequence[Link], source: Source, *leave_out: str, **settled: Any) -> Link:
     first = records[0]
     settled["modules"] = tuple(dict.fromkeys(module for link in records for module in link.modules))
     settled["risk_groups"] = tuple(group for link in records for group in link.risk_groups)
+    if "metric" not in settled:
+        settled["metric"] = _least_metric(records, source)
     values: dict[str, Any] = {}
     for link in records:
         for field, value in attributes(link, "source", "target", "circuits", *leave_out, *settled).items():

@@ -176,6 +176,12 @@ def _circuit(record: dict[Any, Any]) -> dict[Any, Any]:
     return {field: value for field, value in parsed.items() if value is not None}
 
 
+def _service_class(value: Any) -> Any:
+    if isinstance(value, float) and value.is_integer():  # as pandas holds a column of numbers that has a blank
+        return int(value)
+    return None if isinstance(value, str) and not value.strip() else name_from_json(value)
+
+
 def split_list(text: str) -> list[str]:
     return [item.strip() for item in re.split("[|;,]", text) if item.strip()]
 
@@ -199,6 +205,8 @@ def parse_value(field: str, value: Any, marks: str = "") -> Any:
         return None if is_absent(value) else value
     if field == "label":
         return value
+    if field == "service_class":
+        return _service_class(value)
     if field == "circuits":
         return _circuits(value)
     if isinstance(value, np.ndarray):
@@ -221,6 +229,8 @@ def parse_value(field: str, value: Any, marks: str = "") -> Any:
     text = value.strip()
     if is_absent(text) or (field == "max_hops" and text.casefold() == "unlimited"):
         return None
+    if field == "metric" and not (_plain_readings(text, marks) if marks else _PLAIN.fullmatch(text)):
+        return text  # whether that is an error depends on the other links' metrics
     if field == "existing":
         return _FLAGS.get(text.casefold(), text)
     if field == "pos":

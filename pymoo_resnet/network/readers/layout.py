@@ -26,7 +26,8 @@ _NEEDS: dict[str, list[tuple[str, ...]]] = {
 _DEMAND_WORDS = re.compile(r"service|customer|client|demand|traffic|flow|\border", re.IGNORECASE)
 _LINK_WORDS = re.compile(r"link|edge|circuit|fib(re|er)|cable|span|trunk|duct|in.?service", re.IGNORECASE)
 _OF_EITHER = {*ENDS, "cost", "reliability"}  # a service has a price and a promised availability too
-_DESCRIPTIVE = {*INVENTORY_FIELDS, "unit", "capacity_unit", "volume_unit"}  # links and services have them alike
+# Tables of links and of services have such titles alike.
+_DESCRIPTIVE = {*INVENTORY_FIELDS, "unit", "capacity_unit", "volume_unit", "metric", "service_class"}
 _WIDEST_HEADER = 1000
 
 

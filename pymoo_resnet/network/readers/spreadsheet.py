@@ -6,7 +6,7 @@ from typing import Any
 
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.network.builder import NetworkBuilder, located
-from pymoo_resnet.network.names import INTEGER, name_from_cell
+from pymoo_resnet.network.names import INTEGER, is_no_site, name_from_cell
 from pymoo_resnet.network.readers.layout import no_header, rank_header
 from pymoo_resnet.network.readers.matrix import find_matrix, read_matrix
 from pymoo_resnet.network.readers.request import Request
@@ -26,7 +26,8 @@ _TITLES = {
     "risk group": ("riskgroups", "srlgs", "srlg"),
     "network": ("network",),
 }
-_SETTINGS = {"network_name": "name"} | {name: name for name in ("coordinates", "packet_bits", "terminals", "metric")}
+_SETTINGS = {name: name for name in ("coordinates", "packet_bits", "terminals")}
+_SETTINGS |= {"network_name": "name", "distance_rule": "metric"}
 
 
 def kind_called(title: str) -> str | None:
@@ -39,7 +40,9 @@ def _value(field: str, cell: str, marks: str, numbered: bool) -> Any:
         return name_from_cell(str(cell), numbered)
     if field == "group":
         return name_from_cell(str(cell))
-    if field in ("network_name", "label", "metric"):
+    if field == "service_class":
+        return None if is_no_site(cell) else name_from_cell(str(cell))
+    if field in ("network_name", "label", "distance_rule"):
         return str(name_from_cell(cell))
     if field in INVENTORY_FIELDS:
         return str(cell)

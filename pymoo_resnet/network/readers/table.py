@@ -22,7 +22,8 @@ from pymoo_resnet.network.text_values import LIST_FIELDS, NAME_FIELDS, SMALL_FIE
 from pymoo_resnet.network.unused import warn_of_unused
 from pymoo_resnet.network.vocabulary import INVENTORY_FIELDS, match_fields, simplified
 
-_TEXT_FIELDS = (*NAME_FIELDS, *LIST_FIELDS, *INVENTORY_FIELDS, "network_name", "pos", "group", "label", "metric")
+_WORDED_FIELDS = ("network_name", "group", "label", "distance_rule", "service_class")
+_TEXT_FIELDS = (*NAME_FIELDS, *LIST_FIELDS, *INVENTORY_FIELDS, *_WORDED_FIELDS, "pos")
 _FEWEST_SUMMED = 2  # rows
 
 
@@ -243,6 +244,9 @@ def read_table(sheet: Sheet, kinds: Sequence[str], request: Request, sites: Coll
         kind, columns = lay_out(sheet, header, body, kinds, request, sites)
         _checked_by_values(columns, header, body, request.named(kind, header))
         settings = {name: header.index(str(key)) for name, key in match_fields("network", tuple(header)).items()}
+        for of_network in (settings, columns) if kind == "network" else (settings,):
+            if "metric" in of_network:  # a link has a `metric` too, perhaps in the same table
+                of_network["distance_rule"] = of_network.pop("metric")
         columns, folded = settings | columns, [title.casefold() for title in header]
         if repeated := [header[column] for column in columns.values() if folded.count(folded[column]) > 1]:
             raise InputError(f"the column {repeated[0]!r} appears twice")

@@ -46,7 +46,7 @@ def _list_cell(names: Sequence[Any], numbered: bool) -> str:
 def _cell(field: str, value: Any, numbered: bool) -> Any:
     if field in NAME_FIELDS:
         return name_to_cell(name_from_json(value), numbered)
-    if field in ("network_name", "group", "display_name"):
+    if field in ("network_name", "group", "display_name", "service_class"):
         return name_to_cell(name_from_json(value))
     if field == "circuits":
         return json.dumps(value) if any(value) else len(value)
