@@ -7,9 +7,18 @@ from typing import Any, NamedTuple
 
 from pymoo_resnet.network import Network
 from pymoo_resnet.network.named import named_network
-from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths
+from pymoo_resnet.problems import MASNDP, SCNDP, CapacityUnderFailure, ResilienceUnderCost, ResilientPaths
 from pymoo_resnet.problems.base import NetworkProblem
-from pymoo_resnet.suite.networks import core, for_masndp, for_paths, for_scndp, with_shortcuts
+from pymoo_resnet.suite.networks import (
+    core,
+    for_capacity,
+    for_capacity_with_classes,
+    for_capacity_with_shortcuts,
+    for_masndp,
+    for_paths,
+    for_scndp,
+    with_shortcuts,
+)
 
 VERSION = "0"
 GROUPS = ("papers", "small", "medium", "large")
@@ -43,6 +52,19 @@ _MASNDP = partial(
     capacity_model="modular",
     ignore_setup_costs=False,
     ignore_hop_limits=False,
+)
+_CAPACITY = partial(
+    CapacityUnderFailure,
+    min_utilisation=0.5,
+    keep_metrics=False,
+    max_metric=20,
+    max_metric_changes=None,
+    growth=1,
+    failures=("link", "node", "risk group"),
+    both_ways=False,
+    link_model="bidirected",
+    protected_classes=None,
+    per_length=False,
 )
 
 
@@ -99,12 +121,18 @@ INSTANCES: dict[str, Instance] = {
     "paths/mci": _entry("small", _PATHS, for_paths, "topozoo/Internetmci", 6, 3, disjoint="link"),
     "masndp/eli": _entry("small", _MASNDP, for_masndp, "topozoo/EliBackbone", 110, 10, backup="shared"),
     "masndp/attmpls": _entry("small", _MASNDP, for_masndp, "topozoo/AttMpls", 110, 10, 6, max_hops=12),
+    "capacity/abilene": _entry("small", _CAPACITY, for_capacity, "topozoo/Abilene"),
+    "capacity/sprint": _entry(
+        "small", _CAPACITY, for_capacity_with_classes, "topozoo/Sprint", protected_classes=("gold",)
+    ),
     "resilience/dfn": _entry("medium", _RESILIENCE, core, "topozoo/Dfn", max_cost=math.inf, fixed_cost=20),
     "scndp/bt": _entry("medium", _SCNDP, for_scndp, "topozoo/BtNorthAmerica", 60),
     "paths/dfn": _entry("medium", _PATHS, for_paths, "topozoo/Dfn", 12, 5, spare_capacity=True, backup="shared"),
     "paths/uninett": _entry("medium", _PATHS, for_paths, "topozoo/Uninett2010", 10, disjoint="node"),
     "masndp/bt": _entry("medium", _MASNDP, for_masndp, "topozoo/BtNorthAmerica", 280, 20, 6, max_hops=12),
     "masndp/dfn": _entry("medium", _MASNDP, for_masndp, "topozoo/Dfn", 140, 10, backup="shared", max_hops=14),
+    "capacity/xeex": _entry("medium", _CAPACITY, for_capacity_with_shortcuts, "topozoo/Xeex", 8),
+    "capacity/janet": _entry("medium", _CAPACITY, for_capacity, "topozoo/Janetbackbone", max_metric_changes=10),
     "resilience/tata": _entry(
         "large",
         _RESILIENCE,
@@ -118,4 +146,5 @@ INSTANCES: dict[str, Instance] = {
     "scndp/gabriel100": _entry("large", _SCNDP, for_scndp, "gabriel/100/0", 60),
     "paths/gabriel200": _entry("large", _PATHS, for_paths, "gabriel/200/0", 40, disjoint="link", max_hops=30),
     "masndp/gabriel50": _entry("large", _MASNDP, for_masndp, "gabriel/50/0", 2340, 220, max_hops=18),
+    "capacity/gabriel75": _entry("large", _CAPACITY, for_capacity, "gabriel/75/0"),
 }

@@ -69,6 +69,10 @@ def test_a_front_that_is_beaten_fails_the_check_and_contradicts_a_proof(script, 
         script.merge(NAME, [(X, F)])
 
 
+def test_a_problem_from_no_paper_has_the_other_baselines(script):
+    assert script.baseline_names("capacity/abilene", ["nsga2", "paper"]) == ["nsga2"]
+
+
 def test_thinning_keeps_the_ends_and_drops_what_adds_least(script):
     script.MOST_POINTS = 3
     F = np.array([[0, 100], [1, 99.9], [20, 20], [99.9, 1], [100, 0]])

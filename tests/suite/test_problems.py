@@ -41,12 +41,13 @@ def test_each_set_evaluates_to_its_front_which_scores_1(name):
     assert row in MANUAL
 
 
-def test_the_groups_cover_every_kind_and_papers_holds_the_named_instances():
+def test_the_groups_cover_every_kind_and_papers_holds_their_instances():
     names = {group: [name for name, each in INSTANCES.items() if each.group == group] for group in GROUPS}
     assert len(INSTANCES) >= 30 and len(names["papers"]) == 13
     assert all(
         {name.split("/")[0] for name in names[group]} >= {"resilience", "scndp", "paths", "masndp"} for group in GROUPS
     )
+    assert all(any(name.startswith("capacity/") for name in names[group]) for group in ("small", "medium", "large"))
     assert list(get_problems("small")) == names["small"]
     assert get_problem("scndp/10").network == load_network("scndp/10")
 
