@@ -11,6 +11,7 @@ from pathlib import Path
 
 from benchmarks import (
     backbones,
+    capacity,
     comparison,
     findings,
     kernels,
@@ -28,6 +29,7 @@ from benchmarks import (
     sndlib,
     solvers,
     startup,
+    stress,
 )
 from benchmarks.common import FOLDERS, ROOT, Skipped, Table
 
@@ -60,6 +62,10 @@ SECTIONS = {
     "two-links": backbones.exhaustive,
     "large-backbone": backbones.large,
     "five-nines": backbones.five_nines_front,
+    "stress-netgraph": stress.netgraph,
+    "stress-pyntm": stress.pyntm,
+    "stress-large": stress.large,
+    "capacity": capacity.measure,
     "routing-gap": routing_gap.measure,
     "reading": reading.measure,
     "maps": maps.measure,

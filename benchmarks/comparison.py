@@ -13,11 +13,12 @@ from pymoo_resnet.problems import ResilienceUnderCost
 from pymoo_resnet.suite import baselines, get_problem, get_problems
 
 SHORT, FOR_LARGE = 1, 3  # seconds
-NAMED = ("resilience/konak20", "scndp/23", "paths/ta2", "masndp/germany")
+NAMED = ("resilience/konak20", "scndp/23", "paths/ta2", "masndp/germany", "capacity/janet")
 MAIN_RIVALS = {"memetic": "memetic", "nsga2": "nsga2", "nsga2 with LocalSearch": with_local_search} | PAPERS
 # RVEA takes no time limit, and GA one objective only.
 EVERY_RIVAL = MAIN_RIVALS | {name: name for name in STOCK if name not in ("rvea", "ga")}
 SEEDS_FOR_EVERY_RIVAL = 6  # with fewer, Holm's correction for so many tests leaves none significant
+NOT_APPLICABLE = ("one objective", "none of the papers")  # in the refusals that leave a cell empty
 MARKS = {"beats": " +", "level": " ≈", "loses": " −", "too few seeds": " ?"}  # noqa: RUF001
 
 
@@ -44,7 +45,7 @@ def cells(study: Study, control: str = "memetic") -> dict[str, dict[str, str]]:
 
 def run_study(problems: Mapping[str, Any], algorithms: Mapping[str, Any], seeds: int = SEEDS, **limit: Any) -> Study:
     study = compare(problems, algorithms, seeds=seeds, progress=False, **limit)
-    if unexpected := {label: why for label, why in study.failures.items() if "one objective" not in why}:
+    if unexpected := {label: why for label, why in study.failures.items() if not any(e in why for e in NOT_APPLICABLE)}:
         raise AssertionError(unexpected)
     return study
 

@@ -15,8 +15,8 @@ POP_SIZES = {"resilience": 60, "scndp": 20, "paths": 10, "masndp": 300}  # of th
 
 def paper(problem: NetworkProblem, starts: np.ndarray | None = None) -> Algorithm:
     """The paper's algorithm, which uses all the time that it is given: PRM pools runs, and ParetoEA never gives up."""
+    make_algorithm("paper", problem)  # which refuses a problem from no paper, and a front for HGA
     if problem.key == "resilience":
-        make_algorithm("hga", problem)  # which refuses a front
         return HGA(sampling=starts)
     if problem.key == "scndp":
         return ParetoEA(g_stop=None, sampling=starts)
@@ -30,6 +30,7 @@ def paper(problem: NetworkProblem, starts: np.ndarray | None = None) -> Algorith
 
 def paper_from_our_start(problem: NetworkProblem) -> Algorithm:
     """Its first designs are made as Memetic's are, and off the clock."""
+    make_algorithm("paper", problem)  # which refuses as in `paper`
     rng, sampling = np.random.default_rng(0), default_operators(problem)["sampling"]
     return paper(
         problem,
