@@ -1,7 +1,8 @@
 """Survivable design for unicast and anycast flows (Binh, Lam, Ha and Ishibuchi, 2014)."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,17 +15,21 @@ from pymoo_resnet.problems.compiled_routes import CompiledRoutesProblem
 from pymoo_resnet.problems.cuts import narrow_cut
 from pymoo_resnet.problems.design import CapacityRule, Design
 from pymoo_resnet.problems.objectives import Objective
-from pymoo_resnet.problems.options import SWITCH, choice, option
+from pymoo_resnet.problems.options import SHARE, SWITCH, choice, option
 from pymoo_resnet.problems.routes import RoutesOptions
+from pymoo_resnet.problems.service_classes import CLASSES, PROTECTED_CLASSES_HELP, is_protected
 from pymoo_resnet.problems.tariffs import (
     CAPACITY_MODELS,
     TariffOptions,
     make_tariffs,
     priced_links,
     under_capacity_model,
+    usable_part,
 )
+from pymoo_resnet.problems.working_paths import with_shorter_working_paths
 
 _CAPACITY, _PRICE = range(2)
+_UNRELEASED_OPTIONS = ("protected_classes", "max_utilisation")
 
 
 class MASNDPOptions(TariffOptions, RoutesOptions):
@@ -53,6 +58,10 @@ class MASNDPOptions(TariffOptions, RoutesOptions):
     )
     ignore_setup_costs: bool = option(False, "Leave out the fixed charge for using a link.", SWITCH)
     ignore_hop_limits: bool = option(False, "Leave out the demands' own hop limits.", SWITCH)
+    protected_classes: Sequence[Hashable] | None = option(None, PROTECTED_CLASSES_HELP, CLASSES)
+    max_utilisation: float | None = option(
+        None, "Headroom: paths may reserve only this share of a link's capacity. The flag takes 0.8, or 80%.", SHARE
+    )
 
 
 class MASNDP(CompiledRoutesProblem):
@@ -112,8 +121,16 @@ class MASNDP(CompiledRoutesProblem):
         capacity_model: str = MASNDPOptions.capacity_model,
         ignore_setup_costs: bool = MASNDPOptions.ignore_setup_costs,
         ignore_hop_limits: bool = MASNDPOptions.ignore_hop_limits,
+        protected_classes: Sequence[Hashable] | None = None,
+        max_utilisation: float | None = None,
     ) -> None:
         super().__init__(network, **MASNDPOptions.pick(locals()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A stored study knows its problem by its state, so an option that releases lack counts only if it is set."""
+        state = super().__getstate__()
+        unset = [name for name in _UNRELEASED_OPTIONS if self.options[name] is None]
+        return state | {"options": {name: value for name, value in state["options"].items() if name not in unset}}
 
     def _build(self) -> None:
         self._require_traffic()
@@ -124,14 +141,19 @@ class MASNDP(CompiledRoutesProblem):
         if self.options.ignore_setup_costs:
             links = [dataclasses.replace(link, setup_cost=None) for link in links]
         self.priced_links = [under_capacity_model(link, self.options.capacity_model) for link in links]
-        self.tariffs = make_tariffs(self.priced_links, most_load, is_linear=self.options.capacity_model == "linear")
+        is_linear = self.options.capacity_model == "linear"
+        self._whole_tariffs = make_tariffs(self.priced_links, most_load / self.usable_share, is_linear=is_linear)
+        self.tariffs = usable_part(self._whole_tariffs, self.usable_share)  # all that searches and bounds see
         top = self.tariffs.stairs[self.tariffs.start[1:] - 1]
         # A link is as long as its capacity is dear, so that shortest paths are cheap ones.
         price_per_unit = top[:, 1] / np.where(top[:, 0] > 0, top[:, 0], np.inf)
         price_per_unit += self.tariffs.routing_cost + self.tariffs.linear[:, 1]
         length = np.where(top[:, 0] > 0, price_per_unit, 10 * price_per_unit.sum() + 1)
         limited = not self.options.ignore_hop_limits
-        self._lay_out(length, allow_unprotected=self.options.allow_unprotected, keep_hop_limits=limited)
+        protected = is_protected(self.network.demands, self.options.protected_classes, self.defaults)
+        self._lay_out(
+            length, protected=protected, allow_unprotected=self.options.allow_unprotected, keep_hop_limits=limited
+        )
         self.own_objectives = self.own_measures[:1] if self.options.single_objective else self.own_measures
         self.most_capacity = np.where(self.tariffs.period[:, 0] > 0, np.inf, top[:, 0])
         self._declare_routes(self.most_capacity)
@@ -140,15 +162,21 @@ class MASNDP(CompiledRoutesProblem):
     def is_bidirected(self) -> bool:
         return self.options.link_model == "bidirected"
 
+    @property
+    def usable_share(self) -> float:
+        """How much of a link's capacity paths may reserve."""
+        return self.options.max_utilisation or 1.0
+
     def _note_model(self, links: Sequence[Link]) -> None:
         """Modules are SNDlib's way to price a link, and its network files leave the model to a second file."""
         options = self.options
         if any(link.modules for link in links):
+            backups = "no" if options.protected_classes == () else f"{options.backup} {options.disjoint}-disjoint"
             self.defaults.append(
                 f"the model has {options.link_model} links, {options.capacity_model} capacities, set-up costs "
                 f"{'left out' if options.ignore_setup_costs else 'paid'}, hop limits "
-                f"{'left out' if options.ignore_hop_limits else 'kept'}, and {options.backup} {options.disjoint}-"
-                "disjoint backups (sndlib_options, --sndlib-model)"
+                f"{'left out' if options.ignore_hop_limits else 'kept'}, and {backups} backups "
+                "(sndlib_options, --sndlib-model)"
             )
         elif options.capacity_model != MASNDPOptions.capacity_model:
             self.defaults.append("capacity_model goes unused, since no link has modules")
@@ -166,7 +194,15 @@ class MASNDP(CompiledRoutesProblem):
         if not self.is_capacitated:
             return None
         shares_backups = self.options.backup == "shared"
-        return narrow_cut(self.network, self.routing, self.most_capacity, self.is_bidirected, shares_backups)
+        cut = narrow_cut(self.network, self.routing, self.most_capacity, self.is_bidirected, shares_backups)
+        return f"{cut}, at a max_utilisation of {self.usable_share:g}" if cut and self.usable_share != 1 else cut
+
+    def simplified(self, X: np.ndarray) -> np.ndarray:
+        """With the shorter path as the working one, wherever that worsens no objective or constraint."""
+        X = self.genomes(X)
+        for x in X:
+            x[:] = with_shorter_working_paths(self, x)
+        return X
 
     def shortest_pairs(self) -> np.ndarray:
         """The design that gives each demand its shortest disjoint pair, by the links' price for each unit."""
@@ -182,13 +218,20 @@ class MASNDP(CompiledRoutesProblem):
         masndp.evaluate_rows(self.routing, self.tariffs, loads, make_stamps(self.routing), X, values)
 
     def steps_for(self, load: np.ndarray) -> np.ndarray:
-        """By design and link: the capacity that the load needs and its price, then those of the step below."""
+        """By design and link: the usable capacity that the load needs and its price, then those of the step below."""
         bought = np.empty((*load.shape, 4))
         masndp.buy(self.tariffs, load, bought)
         return bought
 
+    def usable_capacity(self, x: np.ndarray) -> np.ndarray:
+        """What the design's paths may reserve on each link, without buying more."""
+        used, load, _ = self._profile(x[None])
+        return np.where(used, self.steps_for(load)[:, :, _CAPACITY], 0.0)[0]
+
     def _capacities(self, load: np.ndarray) -> np.ndarray:
-        return self.steps_for(load)[:, :, _CAPACITY]
+        bought = np.empty((*load.shape, 4))
+        masndp.buy(self._whole_tariffs, load / self.usable_share, bought)
+        return bought[:, :, _CAPACITY]
 
     def _link_costs(self, loads: LinkLoads) -> Sequence[float]:
         lanes = lane_loads(loads, len(self.links))

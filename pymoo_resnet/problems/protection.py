@@ -39,6 +39,7 @@ def find_fallback(network: Network, routing: Routing, disjoint: str | None) -> d
     if not (stuck := search()):
         return {}
     _require_one_path(network, routing, stuck)
+    stuck = [demand for demand in stuck if routing.protected[demand]]
     nodes, groups = (bool(routing.rules & rule) for rule in (NODE_DISJOINT, RISK_DISJOINT))
     causes = cuts_at_fault(network, stuck, nodes=nodes, groups=groups) if routing.rules else {}
     for demand in (demand for demand in stuck if demand not in causes):

@@ -88,8 +88,18 @@ class RoutesProblem(NetworkProblem):
         if not 1 <= len(self.network.links) <= MAX_LINKS:
             raise InputError(f"routing needs between 1 and {MAX_LINKS} links, not {len(self.network.links)}")
 
-    def _lay_out(self, length: np.ndarray, *, allow_unprotected: bool = False, keep_hop_limits: bool = True) -> None:
-        """Describe the demands to the kernels, with a sound pair of paths for each. Refuse those that have none."""
+    def _lay_out(
+        self,
+        length: np.ndarray,
+        *,
+        protected: np.ndarray | None = None,
+        allow_unprotected: bool = False,
+        keep_hop_limits: bool = True,
+    ) -> None:
+        """Describe the demands to the kernels, with sound paths for each. Refuse those that have none.
+
+        `protected` marks the demands that need a backup, if not all do.
+        """
         network, n_nodes = self.network, len(self.network.nodes)
         rules, groups = DISJOINTNESS.get(self.options.disjoint or "", 0), list(risk_groups(network))
         if rules & genome.RISK_DISJOINT and not groups:
@@ -108,7 +118,7 @@ class RoutesProblem(NetworkProblem):
             is_target=is_target,
             volume=np.array([demand.volume for demand in network.demands], dtype=float),
             max_hops=max_hops,
-            protected=np.ones(len(is_target), bool),
+            protected=np.ones(len(is_target), bool) if protected is None else protected,
             risks=np.array(risks, dtype=np.int64).reshape(-1, 2),
             rules=rules,
             slots=int(max_hops.max()),

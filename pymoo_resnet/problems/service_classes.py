@@ -15,8 +15,8 @@ def _as_classes(value: Any, what: str) -> tuple[Hashable, ...]:
     return (value,) if isinstance(value, str) else as_tuple(value, what)
 
 
-def _read_classes(text: str) -> list[str]:
-    return [] if text.strip().casefold() == "none" else [name.strip() for name in text.split(",") if name.strip()]
+def _read_classes(text: str) -> tuple[str, ...]:
+    return () if text.strip().casefold() == "none" else tuple(name.strip() for name in text.split(",") if name.strip())
 
 
 CLASSES = Form(_as_classes, "A,B,...|none", _read_classes)

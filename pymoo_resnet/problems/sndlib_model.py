@@ -40,7 +40,7 @@ _MEANINGS: dict[str, dict[str, dict[str, Any] | str]] = {
     },
     "SURVIVABILITY_MODEL": {
         "ONE_PLUS_ONE_PROTECTION": {"disjoint": "link", "backup": "dedicated"},
-        "NO_SURVIVABILITY": "demands without a backup",
+        "NO_SURVIVABILITY": {"protected_classes": ()},
         "SHARED_PATH_PROTECTION": "a backup for each failure, which may reuse what failed paths leave free",
         "UNRESTRICTED_FLOW_RECONFIGURATION": "routing everything anew after a failure",
     },
@@ -82,7 +82,8 @@ def sndlib_options(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise InputError(f"{path} lacks {listing(missing)}")
     if chosen["DEMAND_MODEL"] == "UNDIRECTED" and chosen["LINK_MODEL"] != "UNDIRECTED":
         raise InputError(f"{path}: undirected demands need undirected links")
-    options, refused = {"single_objective": True}, []
+    options: dict[str, Any] = {"single_objective": True}
+    refused = []
     for parameter, value in chosen.items():
         if isinstance(meaning := _MEANINGS[parameter][value], str):
             refused.append(f"\n  {parameter} = {value}: {meaning}")

@@ -135,3 +135,12 @@ def make_tariffs(links: Sequence[Link], most_load: float, *, is_linear: bool = F
     return Tariffs(
         np.array(starts), np.array(stairs, dtype=float), np.array(periods, dtype=float), routing_costs, linear
     )
+
+
+def usable_part(tariffs: Tariffs, share: float) -> Tariffs:
+    """The tariffs if only this `share` of each capacity can be used, at the price of the whole."""
+    return tariffs._replace(
+        stairs=tariffs.stairs * (share, 1),
+        period=tariffs.period * (share, 1),
+        linear=tariffs.linear * (share, 1 / share),
+    )

@@ -1,4 +1,4 @@
-"""Arc-flow models of two disjoint paths for each demand."""
+"""Arc-flow models of two disjoint paths for each protected demand, and one for each other."""
 
 import numpy as np
 from scipy import sparse
@@ -20,15 +20,19 @@ def arc_ends(routing: Routing) -> tuple[np.ndarray, np.ndarray]:
 
 
 def merged(routing: Routing, is_bidirected: bool) -> Routing:
-    """For flows that may split: one demand for all that have the same ends, with their volumes added."""
+    """For flows that may split: one demand for all that have the same ends and protection, with their volumes added."""
     source, is_target = routing.source.copy(), routing.is_target.copy()
     if not is_bidirected:  # a demand and its reverse then load the same links
         turned = np.flatnonzero((is_target.sum(axis=1) == 1) & (is_target.argmax(axis=1) < source))
         source[turned] = is_target[turned].argmax(axis=1)
         is_target[turned] = np.arange(is_target.shape[1]) == routing.source[turned, None]
-    _, first, group = np.unique(np.c_[source, is_target], axis=0, return_index=True, return_inverse=True)
+    kinds = np.c_[source, is_target, routing.protected]
+    _, first, group = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
     return routing._replace(
-        source=source[first], is_target=is_target[first], volume=np.bincount(group.ravel(), routing.volume)
+        source=source[first],
+        is_target=is_target[first],
+        protected=routing.protected[first],
+        volume=np.bincount(group.ravel(), routing.volume),
     )
 
 
@@ -41,7 +45,7 @@ def lanes(routing: Routing, is_bidirected: bool) -> np.ndarray:
 def add_flows(program: Program, routing: Routing, *, exact: bool, names_paths: bool = True) -> np.ndarray:
     """Variables by demand, role, link and direction. No path gains by passing a target, so none leaves one.
 
-    Unless `exact`, there is one role, with two units of flow that may split, and limits on paths are left out.
+    Unless `exact`, there is one role, with a unit of flow for each path. It may split, and has no limits.
     An exact model that need not say which path is the working one has one role too, if no path has a limit.
     """
     (tails, heads), is_target = arc_ends(routing), routing.is_target
@@ -49,9 +53,11 @@ def add_flows(program: Program, routing: Routing, *, exact: bool, names_paths: b
     limits_hops, limits_length = (routing.max_hops < n_nodes - 1).any(), routing.max_distance < np.inf
     roles = 2 if exact and (names_paths or limits_hops or limits_length) else 1
     usable = ~is_target[:, tails] & (heads != routing.source[:, None, None])
-    flow = program.variables((n_demands, roles, n_links, 2), upper=usable[:, None], integer=exact)
+    units = np.c_[np.ones(n_demands), routing.protected] if roles == 2 else 1.0 + routing.protected[:, None]
+    upper = usable[:, None] & (units > 0)[:, :, None, None]
+    flow = program.variables((n_demands, roles, n_links, 2), upper=upper, integer=exact)
     path = np.arange(n_demands * roles).reshape(n_demands, roles, 1, 1)
-    supply = np.repeat((np.arange(n_nodes) == routing.source[:, None])[:, None] * 2 / roles, roles, axis=1)
+    supply = (np.arange(n_nodes) == routing.source[:, None])[:, None] * units[:, :, None]
     free = np.where(is_target[:, None], np.inf, 0)
     program.require(
         (path * n_nodes + tails, flow, 1), (path * n_nodes + heads, flow, -1), low=supply - free, high=supply + free
@@ -72,6 +78,8 @@ def genome_of(routing: Routing, chosen: np.ndarray) -> np.ndarray:
     """Follow the `chosen` arcs of an exact model from each source, and drop any loops."""
     (tails, heads), x = arc_ends(routing), np.zeros_like(routing.fallback).reshape(-1, 2, routing.slots)
     for demand, role in np.ndindex(len(chosen), 2):
+        if role and not routing.protected[demand]:
+            continue
         if role < chosen.shape[1]:  # otherwise the backup takes the arcs that the working path has left
             arcs = list(zip(*np.nonzero(chosen[demand, role]), strict=True))
         nodes, genes = [routing.source[demand]], list[int]()

@@ -86,7 +86,7 @@ def _by_flows(problem: MASNDP, deadline: float, start: np.ndarray | None) -> tup
         steps = np.vstack([tariffs.stairs[first:last], tariffs.period[i]])
         unit_price.append(min((price / size for size, price in steps if size), default=0))
     weight = np.array(unit_price) / (1 + problem.is_bidirected) + tariffs.routing_cost
-    lower = 2 * float(routing.volume @ flows.distances(routing, weight))
+    lower = float((routing.volume * (1 + routing.protected)) @ flows.distances(routing, weight))
     if not flows.fits(routing):
         return lower, None
     lower = max(lower, formulate(problem, exact=False, start=start)[0].solve(deadline).lower)
@@ -151,7 +151,6 @@ class MASNDPProver(Prover[MASNDP]):
             "shared backup capacity": options.backup == "shared",
             "count_ends": options.count_ends,
             "count_backups": options.count_backups,
-            "unprotected demands": not self.problem.routing.protected.all(),
         }
         return [name for name, asked in is_asked.items() if asked]
 

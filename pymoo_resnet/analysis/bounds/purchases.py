@@ -35,10 +35,11 @@ def add_purchases(program: Program, problem: MASNDP) -> Purchases:
     """
     tariffs, parts, total = problem.tariffs, [], problem.routing.volume.sum()
     smallest = min((size for link in problem.priced_links for size, _ in link.modules), default=math.inf)
-    is_whole = problem.options.capacity_model != "linear" and smallest >= NEGLIGIBLE * total
+    is_whole = problem.options.capacity_model != "linear" and smallest * problem.usable_share >= NEGLIGIBLE * total
     for i, link in enumerate(problem.priced_links):
         if link.modules:
             sizes, prices = np.array([(link.capacity or 0, link.setup_cost or 0), *link.modules], dtype=float).T
+            sizes *= problem.usable_share
             if is_whole:
                 modules = program.variables(len(link.modules), upper=np.ceil(total / sizes[1:]))
             else:  # in units of the total volume
@@ -58,7 +59,7 @@ def add_purchases(program: Program, problem: MASNDP) -> Purchases:
 
 def start_purchases(program: Program, problem: MASNDP, bought: Purchases, x: np.ndarray) -> None:
     """Start from what the design `x` buys. The solver works out the mix of a link's several modules."""
-    used, capacity = problem.used_links(x[None])[0], problem.link_traffic(x[None]).capacity[0]
+    used, capacity = problem.used_links(x[None])[0], problem.usable_capacity(x)
     has_modules = np.array([bool(link.modules) for link in problem.priced_links])[bought.link]
     is_chosen = used[bought.link] & (has_modules | (bought.size == capacity[bought.link]))
     program.start_from(bought.variables[bought.opens], is_chosen[bought.opens])
@@ -92,13 +93,14 @@ def require_capacity(program: Program, bought: Purchases, sizes: np.ndarray, nee
 
 
 def add_cut_sets(program: Program, problem: MASNDP, bought: Purchases) -> None:
-    """What must cross a cut does so twice. No link carries a demand twice, so capacity past that is of no help."""
-    routing = problem.routing
+    """A protected demand crosses a cut twice. No link carries a demand twice, so capacity past that is of no help."""
+    routing, n_paths = problem.routing, 1 + problem.routing.protected
     for inside in small_cuts(problem):
         is_across = (inside[routing.graph.ends].sum(axis=1) == 1)[bought.link]
         directions = must_cross(routing, inside, problem.is_bidirected)
-        if any(crosses.any() for crosses in directions):
-            program.require((0, bought.variables[is_across & bought.opens], 1), low=2)
+        if most_paths := max(n_paths[crosses].max(initial=0) for crosses in directions):
+            program.require((0, bought.variables[is_across & bought.opens], 1), low=most_paths)
         if volume := max(routing.volume[crosses].sum() for crosses in directions):
             sizes = np.where(bought.is_whole | bought.opens, np.minimum(bought.size, volume), bought.size)
-            require_capacity(program, bought, sizes * is_across, 2 * volume)
+            needed = max((routing.volume * n_paths)[crosses].sum() for crosses in directions)
+            require_capacity(program, bought, sizes * is_across, needed)

@@ -133,7 +133,7 @@ class MASNDPAnnealer(Annealer):
         return int(np.clip(_REFITTED_SIZE / self._size / 2, 1, _MOST_FOUNDERS))
 
     def traits(self, x: np.ndarray) -> np.ndarray:
-        return self.problem.link_traffic(x[None]).capacity[0]
+        return self.problem.usable_capacity(x)
 
     def recombine(self, goal: Goal, mother: EliteMember, father: EliteMember, rng: np.random.Generator) -> Goal:
         start = self.problem.tariffs.start

@@ -96,7 +96,7 @@ class CapacityPlanner:
         return finds, evals, effort
 
     def _capacity(self, x: np.ndarray) -> np.ndarray:
-        return self.problem.link_traffic(x[None]).capacity[0]
+        return self.problem.usable_capacity(x)
 
     def _nfail(self, x: np.ndarray) -> float:
         return self.problem.own_values(x[None])[0][0, 1]
