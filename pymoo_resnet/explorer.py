@@ -13,7 +13,7 @@ _FRAME = 'style="width: 100%; height: 900px; border: 0" sandbox="allow-scripts a
 
 @dataclass(frozen=True, repr=False)
 class Explorer:
-    """The interactive report of a result or a study. It shows itself in a notebook, and `save` writes it."""
+    """The interactive report of a result, a study or a network. A notebook shows it, and `save` writes it."""
 
     subject: Any
     opened: int | None = None  # the position of the design that it opens on

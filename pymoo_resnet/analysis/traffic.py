@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.explorer import Explorer
 from pymoo_resnet.kernels.capacity import ecmp
 from pymoo_resnet.kernels.capacity.purchases import ROUNDING
 from pymoo_resnet.kernels.threads import share_tasks
@@ -145,6 +146,10 @@ class Stress(Report):
         loads = self._route(scenario, 1) if scenario else self._intact[None]
         values = {"load": loads[0] / self.routed.capacity_per_load, "utilisation": self._shares_of(scenario, loads)[0]}
         return pd.DataFrame(self._ends() | values)
+
+    def explore(self) -> Explorer:
+        """The interactive report. A notebook shows it, and its `save` writes it."""
+        return Explorer(self)
 
     def overloaded_in(self, scenario: int) -> list[tuple[Hashable, Hashable]]:
         return [(self.network.links[i].source, self.network.links[i].target) for i in self._overloaded[scenario]]

@@ -1,5 +1,6 @@
 """Pictures of networks and designs."""
 
+import itertools
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -12,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy import sparse
 
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.kernels.capacity.purchases import ROUNDING
 from pymoo_resnet.network import Network, load_network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems import Design
@@ -20,8 +22,11 @@ from pymoo_resnet.problems.packed_routes import PackedRoutes
 from pymoo_resnet.visualization.canvas import add_legend, add_title, axes_or_new
 from pymoo_resnet.visualization.ground import Ground
 from pymoo_resnet.visualization.maps import Map
+from pymoo_resnet.visualization.utilisation import is_percentage, is_routed_by_metrics
 
 _MOST_ROUTES = 6  # demands whose paths are drawn one by one
+_TOP_PERCENTAGE = 200  # of the colour scale, so that one link far over its capacity leaves colours for the rest
+_BOUGHT = "#abd9f4"
 _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.1), "ncols": 4, "frameon": False}
 
 
@@ -36,11 +41,16 @@ def _line(**style: Any) -> Line2D:
     return Line2D([], [], **style)
 
 
+def _value_text(name: str, design: Design) -> str:
+    value = design.objectives[name]
+    if is_percentage(name, design):
+        return f"{value:.1%}"
+    return f"{value:,.0f}" if value >= 1e4 else f"{value:.7g}"
+
+
 def _start(design: Design, ax: Axes | None) -> Map:
     chart = Map(axes_or_new(ax), Ground.under(design))
-    values = ", ".join(
-        f"{name} {value:,.0f}" if value >= 1e4 else f"{name} {value:.7g}" for name, value in design.objectives.items()
-    )
+    values = ", ".join(f"{name} {_value_text(name, design)}" for name in design.objectives)
     add_title(chart.ax, f"{design.network.name}: {values}" if design.network.name else values)
     return chart
 
@@ -77,6 +87,20 @@ def _draw_topology(chart: Map, design: Design) -> None:
         add_legend(chart.ax, {"existing": _line(color="0.6"), "new": _line(color="C0", linewidth=2)}, **_BELOW)
 
 
+def _mark_upgrades_and_overloads(chart: Map, design: Design, widths: np.ndarray) -> dict[str, Line2D]:
+    """Return the marks' entries for the legend."""
+    entries = {}
+    if (is_bought := np.array([bool(link.cost) or not link.existing for link in design.links])).any():
+        bought = _pairs(itertools.compress(design.links, is_bought))
+        chart.links(bought, colors=_BOUGHT, linewidths=widths[is_bought] + 6, zorder=1.1)
+        entries["upgraded or new"] = _line(color=_BOUGHT, linewidth=8)
+    if overloaded := [link for link in design.links if (link.utilisation or 0) > ROUNDING**2]:
+        middles = np.mean([piece for pair in _pairs(overloaded) for piece in chart.ground.line(*pair)], axis=1)
+        style: dict[str, Any] = {"marker": "^", "markersize": 9, "color": "#e69f00", "markeredgecolor": "0.1"}
+        (entries["over 100%"],) = chart.ax.plot(*middles.T, linestyle="", zorder=4, **style)
+    return entries
+
+
 def _draw_loads(chart: Map, design: Design) -> None:
     capacities = np.array([link.capacity or 0 for link in design.links], dtype=float)
     thickest = 7 if len(capacities) < 100 else 3
@@ -85,17 +109,23 @@ def _draw_loads(chart: Map, design: Design) -> None:
         return 0.6 + thickest * (capacity / (capacities.max(initial=0) or 1)) ** 0.6
 
     shares = [100 * (link.utilisation or 0) for link in design.links]
-    lines = chart.links(
-        _pairs(design.links), array=shares, cmap="plasma_r", norm=Normalize(0, 100), linewidths=width(capacities)
-    )
-    chart.colour_bar(lines, "utilisation (% of capacity)")
+    scale = Normalize(0, np.clip(max(shares), 100, _TOP_PERCENTAGE))
+    lines = chart.links(_pairs(design.links), array=shares, cmap="plasma_r", norm=scale, linewidths=width(capacities))
+    marks = {}
+    if is_routed_by_metrics(design):
+        marks = _mark_upgrades_and_overloads(chart, design, width(capacities))
+        chart.colour_bar(
+            lines, "worst utilisation (% of capacity)", extend="max" if max(shares) > _TOP_PERCENTAGE else "neither"
+        )
+    else:
+        chart.colour_bar(lines, "utilisation (% of capacity)")
     chart.nodes(color="white")
     if len(sizes := np.unique(capacities)):
         shown = sizes[np.unique(np.linspace(0, len(sizes) - 1, 4).round().astype(int))]
         unit = design.capacity_rule.capacity_unit or "volume"
         add_legend(
             chart.ax,
-            {f"{c:,.10g}": _line(color="0.4", linewidth=width(c)) for c in shown},
+            {f"{c:,.10g}": _line(color="0.4", linewidth=width(c)) for c in shown} | marks,
             title=f"capacity ({unit})",
             **_BELOW,
         )
@@ -150,7 +180,8 @@ def plot_design(design: Design, *, ax: Axes | None = None) -> Axes:
     """A design, in the way that suits its problem.
 
     Resilience shows node reliability and which links are new. SCNDP and MA-SNDP show capacity as width and
-    utilisation as colour. Resilient paths shows the paths, and marks the links that they share.
+    utilisation as colour. So does capacity under failure, with each link's worst utilisation, and it marks the links
+    that are upgraded or overloaded. Resilient paths shows the paths, and marks the links that they share.
     """
     chart = _start(design, ax)
     if is_sparse(design.network):

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 from pymoo.core.result import Result as PymooResult
 
 from pymoo_resnet.analysis import Result
@@ -17,6 +17,7 @@ from pymoo_resnet.problems.today import Today
 from pymoo_resnet.runs.choosing import is_near_one
 from pymoo_resnet.runs.result import todays_network
 from pymoo_resnet.visualization.canvas import add_legend, add_title, as_text, axes_or_new, label_objectives
+from pymoo_resnet.visualization.utilisation import is_percentage
 
 _MARKERS = "os^Dv<>P"
 _MANY = 60  # designs, which are drawn smaller
@@ -59,10 +60,23 @@ def _style(position: int, result: Result) -> dict[str, Any]:
     return {"marker": _MARKERS[position % len(_MARKERS)], "s": 45 if len(result.designs) < _MANY else 10, "zorder": 3}
 
 
+def _is_percentage(measure: Objective, results: list[Result]) -> bool:
+    return any(is_percentage(measure.name, design) for result in results for design in result.designs[:1])
+
+
+def _label_axes(ax: Axes, results: list[Result], *measures: Objective) -> None:
+    label_objectives(ax, *measures)
+    for axis, measure in zip((ax.xaxis, ax.yaxis), measures, strict=False):
+        if _is_percentage(measure, results):
+            axis.set_major_formatter(PercentFormatter(1))
+            if axis.get_data_interval()[1] > 1:  # designs beyond this line are overloaded
+                (ax.axhline if axis is ax.yaxis else ax.axvline)(1, color="0.3", linewidth=1, linestyle=":")
+
+
 def _draw_values(ax: Axes, results: list[Result], measure: Objective) -> None:
     for i, result in enumerate(results):
         ax.scatter(_values(result, measure), np.full(len(result.designs), i), color=f"C{i}", **_style(i, result))
-    label_objectives(ax, measure)
+    _label_axes(ax, results, measure)
     ax.set_yticks([])
 
 
@@ -71,7 +85,7 @@ def _draw_steps(ax: Axes, results: list[Result], x: Objective, y: Objective) -> 
         xs, ys = _values(result, x), _values(result, y)
         ax.scatter(xs, ys, color=f"C{i}", **_style(i, result))
         ax.step(xs, ys, where="post", color=f"C{i}", linewidth=0.8, alpha=0.6)
-    label_objectives(ax, x, y)
+    _label_axes(ax, results, x, y)
 
 
 def _draw_coloured(ax: Axes, results: list[Result], x: Objective, y: Objective, colour: Objective) -> None:
@@ -84,7 +98,7 @@ def _draw_coloured(ax: Axes, results: list[Result], x: Objective, y: Objective, 
         dots = ax.scatter(xs, ys, c=cs, norm=scale, edgecolors="0.3", lw=0.4, **_style(i, result))
     bar = ax.figure.colorbar(dots, ax=ax, ticks=MaxNLocator(integer=is_count))
     bar.set_label(colour.label, **as_text(colour.label))
-    label_objectives(ax, x, y)
+    _label_axes(ax, results, x, y)
 
 
 def _draw_parallel(ax: Axes, results: list[Result], measures: list[Objective]) -> None:
@@ -98,8 +112,9 @@ def _draw_parallel(ax: Axes, results: list[Result], measures: list[Objective]) -
         ax.plot(heights.T, color=f"C{i}", linewidth=0.8, alpha=0.8 if len(table) < _MANY else 0.25)
     for place, ends in enumerate(zip(best, worst, strict=True)):
         ax.axvline(place, color="0.3", linewidth=1)
+        form = ".1%" if _is_percentage(measures[place], results) else ".6g"
         for height, value in zip((-0.04, 1.04), ends, strict=True):
-            ax.text(place, height, f"{value:.6g}", ha="center", va="center", fontsize=9, backgroundcolor="white")
+            ax.text(place, height, f"{value:{form}}", ha="center", va="center", fontsize=9, backgroundcolor="white")
     names = [measure.complement or measure.name for measure in measures]
     ax.set_xticks(range(len(measures)), names, **as_text(*names))
     ax.set_yticks([0, 1], ["best", "worst"])

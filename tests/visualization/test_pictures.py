@@ -7,13 +7,14 @@ import pytest
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from pymoo_resnet import Link, Network, Node
+from pymoo_resnet import Demand, Link, Network, Node
 from pymoo_resnet.analysis import Result, resilience, solve
 from pymoo_resnet.cli import main
 from pymoo_resnet.network import save_network
-from pymoo_resnet.problems import SCNDP, ResilienceUnderCost
+from pymoo_resnet.problems import SCNDP, CapacityUnderFailure, ResilienceUnderCost
 from pymoo_resnet.runs.result import todays_network
-from pymoo_resnet.visualization import fonts, plot_front, plot_network
+from pymoo_resnet.visualization import fonts, plot_design, plot_front, plot_network
+from pymoo_resnet.visualization.build_list import build_list
 from pymoo_resnet.visualization.ground import Ground
 from tests.cases import sites
 
@@ -68,3 +69,19 @@ def test_names_that_no_font_can_show_get_one_note(pacific, tmp_path, capsys, mon
     source = save_network(pacific, tmp_path / "pacific.json")
     assert main(["improve", str(source), "--evals", "50", "--max-new-links", "1", "--out", str(tmp_path)]) == 0
     assert capsys.readouterr().err.count("no installed font") == 1 and (tmp_path / "report.html").exists()
+
+
+def test_an_upgrade_is_shown_against_today_in_percentages_and_the_networks_unit():
+    links = [Link(a, b, capacity=60, metric=1, modules=[(40, 7)]) for a, b in ("ab", "bc", "ca")]
+    network = Network(map(Node, "abc"), links, [Demand("a", "b", 80), Demand("b", "c", 1)], rate_unit="Gbit/s")
+    problem = CapacityUnderFailure(network, keep_metrics=True)
+    today, design = problem.upgrade_for(2), problem.upgrade_for(0.9)
+    header, first, *_ = build_list(design)
+    assert dict(zip(header, first, strict=True)) == {
+        **{"action": "upgrade", "source": "a", "target": "b", "capacity today (Gbit/s)": 60, "capacity (Gbit/s)": 100},
+        **{"worst load (Gbit/s)": 80, "worst utilisation (%)": 80, "metric today": 1, "metric": 1, "cost": 7},
+    }
+    for shown, title, mark in (today, "utilisation 133.3%", "over 100%"), (design, "80.0%", "upgraded or new"):
+        ax = drawn(plot_design, shown)
+        assert ax.get_title().endswith(title) and ax.get_legend().get_texts()[-1].get_text() == mark
+    assert drawn(plot_front, Result.of(problem, [today, design])).yaxis.get_major_formatter()(0.8).startswith("80")

@@ -2,14 +2,16 @@
 
 import operator
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Any
 
 from pymoo_resnet.problems import Design, DesignLink
 from pymoo_resnet.problems.design import Path, as_link, links_by_pair
 from pymoo_resnet.visualization.build_list import length_between
 from pymoo_resnet.visualization.ground import Ground
+from pymoo_resnet.visualization.utilisation import Installed, installed_links, is_routed_by_metrics
 
-_identity = operator.attrgetter("source", "target", "existing", "cost", "capacity")
+_identity = operator.attrgetter("source", "target", "existing", "cost", "capacity", "metric")
 _NUMBERS_A_LINK = 12  # what a new entry adds to the file, in units of one node of a path
 _NUMBERS_A_LOAD, _NUMBERS_A_PATH = 3, 3
 
@@ -48,6 +50,22 @@ class Catalogue:
             )
         return self._pair_numbers[ends]
 
+    @cached_property
+    def _installed(self) -> dict[frozenset[Hashable], Installed]:
+        return installed_links(self.network)
+
+    def _routing_values(self, link: DesignLink) -> dict[str, Any]:
+        """`left` is the share of its capacity that each of its risk groups leaves."""
+        ends = frozenset((link.source, link.target))
+        joint = as_link([link], self._given.get(ends), has_traffic=True)
+        circuits = joint.every_circuit()
+        left = {
+            self._group_numbers[group]: sum(group not in circuit.risk_groups for circuit in circuits) / len(circuits)
+            for group in joint.risk_groups
+        }
+        today = self._installed.get(ends, Installed())
+        return {"metric": link.metric, "left": left, "today": today._asdict()}
+
     def _add_link(self, link: DesignLink, design: Design, built: Sequence[DesignLink]) -> int:
         """`circuits` and `groups` are of all that joins its ends, with the existing link that it may double.
 
@@ -70,6 +88,7 @@ class Catalogue:
                 "capacity": link.capacity,
                 "circuits": circuits,
                 "groups": [self._group_numbers[group] for group in groups],
+                **(self._routing_values(link) if is_routed_by_metrics(design) else {}),
             }
         )
         self._link_numbers[_identity(link)] = len(self.links) - 1
@@ -95,6 +114,8 @@ class Catalogue:
                 numbers[position] = self._add_link(link, design, by_pair[frozenset((link.source, link.target))])
         entry: dict[str, Any] = {"links": numbers}
         self.size += len(design.links)
+        if "metric_changes" in design.details:
+            entry["metricChanges"] = design.details["metric_changes"]
         if any(link.load is not None for link in design.links):
             entry["loads"] = [link.load for link in design.links]
             self.size += _NUMBERS_A_LOAD * len(design.links)

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pymoo_resnet.analysis import Result, availability, importance
+from pymoo_resnet.analysis.reliability import Importance
+from pymoo_resnet.analysis.services import Availability
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.problems import Design
 from pymoo_resnet.problems.failure_model import Assumptions, failure_model
@@ -52,8 +54,8 @@ def _labelled(component: str, design: Design) -> str:
     return next((f"node {label(node.name)}" for node in design.network.nodes if str(node) == component), component)
 
 
-def _parts(design: Design, assumed: dict[str, Any]) -> dict[str, Any]:
-    top = [part for part in importance(design, **assumed)[:_SHOWN] if part.gain > 0]
+def ranked_parts(parts: Sequence[Importance], design: Design) -> dict[str, Any]:
+    top = [part for part in parts[:_SHOWN] if part.gain > 0]
     return {
         "rows": [[_labelled(part.component, design), part.gain] for part in top],
         "estimated": any(part.method != "exact" for part in top),
@@ -67,14 +69,18 @@ def _new_defaults(design: Design, noted: Sequence[str], assumed: dict[str, Any])
     return noted
 
 
-def _demands(design: Design, assumed: dict[str, Any], *, notes_defaults: bool) -> dict[str, Any]:
-    table = availability(design, **{k: v for k, v in assumed.items() if k not in ("all_terminal", "terminals")})
+def ranked_demands(table: Availability, defaults: Sequence[str] = ()) -> dict[str, Any]:
     worst = sorted(range(len(table)), key=lambda position: -table[position].unavailability)[:_SHOWN]
     return {
         "rows": [[position, table[position].unavailability] for position in worst],
         "estimated": any(table[position].method != "exact" for position in worst),
-        "defaults": list(_new_defaults(design, table.defaults, assumed)) if notes_defaults else [],
+        "defaults": list(defaults),
     }
+
+
+def _demands(design: Design, assumed: dict[str, Any], *, notes_defaults: bool) -> dict[str, Any]:
+    table = availability(design, **{k: v for k, v in assumed.items() if k not in ("all_terminal", "terminals")})
+    return ranked_demands(table, _new_defaults(design, table.defaults, assumed) if notes_defaults else ())
 
 
 def scores_downtime(result: Result) -> bool:
@@ -88,7 +94,7 @@ def downtimes(result: Result, designs: Mapping[int, Design], opened: int) -> dic
     assumed = Assumptions.among(options_today(result.options))._asdict()
     if is_scored := scores_downtime(result):
         for number in _affordable(designs, opened, _seconds_for_parts):
-            found[number]["parts"] = _parts(designs[number], assumed)
+            found[number]["parts"] = ranked_parts(importance(designs[number], **assumed), designs[number])
     if result.network.demands and result.description.has_reliabilities:
         for number in _affordable(designs, opened, _seconds_for_demands):
             try:

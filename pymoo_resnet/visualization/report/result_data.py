@@ -1,15 +1,18 @@
 """All that the report of a result shows, as plain data."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from pymoo_resnet.analysis import Result
+from pymoo_resnet.kernels.capacity import ecmp, purchases
 from pymoo_resnet.kernels.routes.link_loads import ROUNDING
 from pymoo_resnet.network import Network
 from pymoo_resnet.problems import Design, Objective
 from pymoo_resnet.problems.candidates import is_sparse
 from pymoo_resnet.problems.description import length_unit
+from pymoo_resnet.problems.routed_traffic import TrafficOptions
+from pymoo_resnet.problems.service_classes import is_protected
 from pymoo_resnet.runs.choosing import is_near_one
 from pymoo_resnet.runs.result import todays_network
 from pymoo_resnet.runs.wording import bound_text
@@ -18,6 +21,7 @@ from pymoo_resnet.visualization.fronts import plotted_measures
 from pymoo_resnet.visualization.ground import Ground
 from pymoo_resnet.visualization.report.catalogue import Catalogue
 from pymoo_resnet.visualization.report.downtime import downtimes, scores_downtime
+from pymoo_resnet.visualization.utilisation import is_percentage, is_routed_by_metrics
 
 _MOST_NUMBERS = 2_800_000  # in the catalogue and the designs; each takes about a byte of the file
 
@@ -86,6 +90,20 @@ def _traffic_rules(design: Design) -> dict[str, Any]:
     }
 
 
+def _routing(design: Design, ceiling: float | None) -> dict[str, Any]:
+    """What `stress` assumes of a design that is routed by metrics."""
+    options = TrafficOptions(**design.details.get("traffic", {}))
+    return {
+        "growth": options.growth,
+        "bothWays": options.both_ways,
+        "failures": options.failures,
+        "isProtected": is_protected(design.network.demands, options.protected_classes, []).astype(int).tolist(),
+        "ceiling": ceiling,
+        "tie": ecmp.TIE,
+        "rounding": purchases.ROUNDING**2,
+    }
+
+
 def _subtitle(result: Result) -> str:
     run, network = result.run, result.network
     parts = [result.description.title, f"{len(network.nodes):,} nodes"]
@@ -96,8 +114,8 @@ def _subtitle(result: Result) -> str:
     return " · ".join(parts)
 
 
-def _options(result: Result) -> list[list[str]]:
-    given = ((name, value) for name, value in result.options.items() if value not in (None, ()))
+def listed_options(options: Mapping[str, Any]) -> list[list[str]]:
+    given = ((name, value) for name, value in options.items() if value not in (None, ()))
     return [[name, f"{value!s:.200}"] for name, value in given]
 
 
@@ -116,20 +134,46 @@ def _today(result: Result, catalogue: Catalogue) -> dict[str, Any] | None:
     }
 
 
+def describe_network_of(
+    network: Network, design: Design, catalogue: Catalogue, notes: Iterable[str], ceiling: float | None = None
+) -> dict[str, Any]:
+    """What all the designs of a report share with this one. `ceiling` is the most utilisation that was allowed."""
+    return {
+        "nodes": [network.label(name) for name in network.index],
+        "groups": list(map(str, catalogue.groups)),
+        "demands": _demands(network),
+        "pairs": catalogue.pairs,
+        "links": catalogue.links,
+        "paths": catalogue.paths,
+        "map": _map(catalogue.ground),
+        "lengthUnit": length_unit(network),
+        "rules": _traffic_rules(design),
+        "routing": _routing(design, ceiling) if is_routed_by_metrics(design) else None,
+        "defaults": [note for note in dict.fromkeys(notes) if note not in network.warnings],
+        "warnings": list(network.warnings),
+    }
+
+
+def _measure(measure: Objective, designs: Sequence[Design]) -> dict[str, Any]:
+    forms = {"isNearOne": is_near_one(measure, designs), "isPercentage": is_percentage(measure.name, designs[0])}
+    return measure._asdict() | forms
+
+
 def describe_result(result: Result, opened: int) -> dict[str, Any]:
     network, shown, knee = result.network, result.designs[opened], result.position("knee")
     measures = result.description.labelled(result.measures)
-    ground = Ground.under(shown)
-    catalogue = Catalogue(ground)
+    catalogue = Catalogue(Ground.under(shown))
     candidates = [catalogue.pair(link.source, link.target) for link in network.links] if is_sparse(network) else []
     today = _today(result, catalogue)
     entries = _in_full(result, catalogue, [opened, knee])
     for number, found in downtimes(result, {n: result.designs[n] for n in entries}, opened).items():
         entries[number] |= found
     return {
+        **describe_network_of(network, shown, catalogue, result.defaults, result.options.get("max_utilisation")),
+        "hasFront": True,
         "title": network.name or "Network designs",
         "subtitle": _subtitle(result),
-        "measures": [{**m._asdict(), "isNearOne": is_near_one(m, result.designs)} for m in measures],
+        "measures": [_measure(measure, result.designs) for measure in measures],
         "plotted": [measure.name for measure in plotted_measures(result)],
         "hasReliabilities": result.description.has_reliabilities,
         "scoresDowntime": scores_downtime(result),
@@ -138,18 +182,7 @@ def describe_result(result: Result, opened: int) -> dict[str, Any]:
         "knee": knee,
         "today": today,
         "bounds": [{**bound, "text": bound_text(bound, result)} for bound in result.bounds],
-        "nodes": [network.label(name) for name in network.index],
-        "groups": list(map(str, catalogue.groups)),
-        "demands": _demands(network),
         "candidates": candidates,
-        "pairs": catalogue.pairs,
-        "links": catalogue.links,
-        "paths": catalogue.paths,
-        "map": _map(ground),
-        "lengthUnit": length_unit(network),
-        "rules": _traffic_rules(shown),
-        "defaults": [note for note in result.defaults if note not in result.network.warnings],
-        "warnings": list(result.network.warnings),
-        "options": _options(result),
+        "options": listed_options(result.options),
         "versions": dict(result.versions),
     }

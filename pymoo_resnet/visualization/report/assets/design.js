@@ -15,14 +15,18 @@ export function volumeOf(demand) {
   return data.demands[demand][2];
 }
 
+export function utilisationOf(load, capacity) {
+  return load ? (load * data.rules.capacityPerLoad) / capacity : 0;
+}
+
 export class Design {
   constructor(stored) {
     this.stored = stored;
     this.hasRoutes = "working" in stored;
     this.links = stored.links.map((number, i) => {
       const [link, load] = [data.links[number], stored.loads?.[i]];
-      const utilisation = link.capacity && load != null ? (load * data.rules.capacityPerLoad) / link.capacity : null;
-      return { ...link, load, utilisation };
+      const isRated = (link.capacity || data.routing) && load != null;
+      return { ...link, load, utilisation: isRated ? utilisationOf(load, link.capacity) : null };
     });
 
     // A link that doubles another one describes both.

@@ -23,6 +23,11 @@ export function percent(share) {
   return `${rough(100 * share)}%`;
 }
 
+/** A utilisation, with enough digits to tell a full link from an overloaded one. */
+export function fullness(share) {
+  return share === Infinity ? "no capacity" : `${(100 * share).toFixed(1)}%`;
+}
+
 export function counted(count, noun) {
   return `${precise(count)} ${noun}${count === 1 ? "" : "s"}`;
 }

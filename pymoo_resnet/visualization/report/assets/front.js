@@ -2,7 +2,7 @@
 
 import { data } from "./data.js";
 import { plain } from "./format.js";
-import { axesOf, readingLines, Scale } from "./measures.js";
+import { axesOf, formatOf, readingLines, Scale } from "./measures.js";
 import { BLUE, draw, GREY, hoverLines, INK, literal, ORANGE, VERMILION } from "./plot.js";
 
 export const TODAY = "today";
@@ -58,6 +58,7 @@ function designsMarker(designs) {
     title: { text: third.title, side: "top" },
     ...{ orientation: "h", thickness: 10, len: 0.6, x: 0, xanchor: "left", y: 1, ypad: 4, outlinewidth: 0 },
     ...(third.hasFewWholeValues && { dtick: 1 }),
+    ...(third.measure.isPercentage && { tickformat: ".1~%" }),
   };
   const color = designs.map((stored) => third.of(stored));
   return { ...marker, color, colorscale: "Cividis", colorbar, line: { color: INK, width: 0.5 } };
@@ -114,7 +115,14 @@ function boundTraces() {
 function endValues(scale, x) {
   return [scale.low, scale.high].map((place) => {
     const y = heightOn(scale, place);
-    return { x, y, text: plain(place), yshift: y ? 18 : -18, showarrow: false, bgcolor: "white" };
+    return {
+      x,
+      y,
+      text: formatOf(scale.measure, plain)(place),
+      yshift: y ? 18 : -18,
+      showarrow: false,
+      bgcolor: "white",
+    };
   });
 }
 

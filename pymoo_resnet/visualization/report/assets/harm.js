@@ -6,6 +6,7 @@ import { element, fill, listItems, remark } from "./dom.js";
 import { counted, precise } from "./format.js";
 
 const MOST_LISTED = 500;
+const SUBJECT = data.hasFront ? "design" : "network";
 const OUTCOMES = {
   cutOff: { noun: "node", outcome: "cut off", nameOf: (node) => data.nodes[node] },
   lost: { noun: "demand", outcome: "lost", nameOf: demandName },
@@ -32,20 +33,23 @@ export function harmPhrase(harm) {
 }
 
 function verdict(design, harm) {
-  if (harm.cutOff.length || harm.lost.length || harm.overloaded.length) return "The design does not survive it.";
+  if (harm.cutOff.length || harm.lost.length || harm.overloaded.length) return `The ${SUBJECT} does not survive it.`;
   if (harm.part.kind === "link" && !harm.part.down.length) return "Another circuit keeps the link up.";
   return design.hasRoutes ? "The design survives it." : "The working nodes stay connected.";
 }
 
-function describeHarm(design, harm) {
-  const lists = outcomesOf(harm).map(({ key, nameOf, phrase }) => {
+export function outcomeLists(harm) {
+  return outcomesOf(harm).map(({ key, nameOf, phrase }) => {
     const names = harm[key].slice(0, MOST_LISTED).map(nameOf);
     if (harm[key].length > MOST_LISTED) names.push(`and ${precise(harm[key].length - MOST_LISTED)} more`);
     const list = element("ul", listItems(names), { className: "scroll" });
     return element("details", [element("summary", phrase), list], { className: key, open: names.length <= 3 });
   });
+}
+
+function describeHarm(design, harm) {
   const heading = element("strong", `The ${harm.part.kind} ${harm.part.name} fails. `);
-  return [element("p", [heading, verdict(design, harm)]), ...lists];
+  return [element("p", [heading, verdict(design, harm)]), ...outcomeLists(harm)];
 }
 
 function describeDemand(design, demand) {

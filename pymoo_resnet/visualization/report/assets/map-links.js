@@ -2,11 +2,13 @@
 
 import { data } from "./data.js";
 import { pairName } from "./design.js";
-import { percent, precise, withUnit } from "./format.js";
-import { BLUE, GREY, hoverLines, SKY } from "./plot.js";
+import { fullness, precise, withUnit } from "./format.js";
+import { BLUE, GREY, hoverLines, literal, SKY } from "./plot.js";
 
 // From light to dark, so that their order needs no sense of colour.
 const UTILISATION_COLOURS = ["#e3b505", "#ef7e50", "#c5407e", "#7e03a8", "#0d0887"];
+// The percentage at which each colour starts. Only routing by metrics lets a link be over 100% full.
+const BANDS = data.routing ? [0, 40, 60, 80, 100] : [0, 20, 40, 60, 80, 100];
 const WIDTHS = [1, 2, 3.5, 5.5];
 const MANY_KEPT = 100;
 const MOST_RINGS = 20;
@@ -53,8 +55,8 @@ function topologyTraces(links, thinning) {
 
 function colourOf(link) {
   if (link.utilisation == null) return BLUE;
-  const count = UTILISATION_COLOURS.length;
-  return UTILISATION_COLOURS[Math.min(Math.floor(link.utilisation * count), count - 1)];
+  const band = BANDS.findLastIndex((start) => 100 * link.utilisation > start * data.rules.rounding);
+  return UTILISATION_COLOURS[Math.max(0, Math.min(band, UTILISATION_COLOURS.length - 1))];
 }
 
 function trafficTraces(links, thinning) {
@@ -65,8 +67,9 @@ function trafficTraces(links, thinning) {
   const widthOf = (size) => thinning * WIDTHS[Math.round((WIDTHS.length - 1) * shareOf(size))];
   const traces = [];
   if (links.some((link) => link.existing)) {
-    const added = links.filter((link) => !link.existing);
-    traces.push(lineTrace(pairsOf(added), { color: SKY, width: 11 * thinning }, { name: "new", opacity: 0.5 }));
+    const added = links.filter((link) => !link.existing || (data.routing && link.cost));
+    const name = data.routing ? "upgraded or new" : "new";
+    traces.push(lineTrace(pairsOf(added), { color: SKY, width: 11 * thinning }, { name, opacity: 0.5 }));
   }
   for (const color of [BLUE, ...UTILISATION_COLOURS]) {
     const coloured = links.filter((link) => colourOf(link) === color);
@@ -74,39 +77,44 @@ function trafficTraces(links, thinning) {
       traces.push(lineTrace(pairsOf(coloured.filter((link) => widthOf(link[sizedBy]) === width)), { color, width }));
     }
     const band = UTILISATION_COLOURS.indexOf(color);
-    if (coloured.length && band >= 0)
-      traces.push(legendEntry(`${20 * band}–${20 * band + 20}% full`, { color, width: 4 }));
+    const range = band + 1 < BANDS.length ? `${BANDS[band]}–${BANDS[band + 1]}` : `over ${BANDS[band]}`;
+    if (coloured.length && band >= 0) traces.push(legendEntry(`${range}% full`, { color, width: 4 }));
   }
   for (const size of links.length ? new Set([least, most]) : []) {
-    traces.push(legendEntry(`${sizedBy} ${precise(size)}`, { color: GREY, width: widthOf(size) }));
+    const unit = sizedBy === "capacity" ? data.rules.capacityUnit : data.rules.loadUnit;
+    traces.push(
+      legendEntry(literal(`${sizedBy} ${precise(size)} ${unit ?? ""}`.trim()), { color: GREY, width: widthOf(size) }),
+    );
   }
   return traces;
 }
 
-export function linkTraces(design) {
+/** `links` are the design's own, or those of them that are up, as one scenario loads them. */
+export function linkTraces(design, links = design.links) {
   const thinning = design.links.length > MANY_LINKS ? 0.6 : 1;
-  return (design.hasRoutes ? trafficTraces : topologyTraces)(design.links, thinning);
+  return (design.hasRoutes || data.routing ? trafficTraces : topologyTraces)(links, thinning);
 }
 
 function linkLines(link) {
   const values = {
     [data.lengthUnit]: data.pairs[link.pair].length,
     cost: link.cost,
+    metric: link.metric,
     [withUnit("capacity", data.rules.capacityUnit)]: link.capacity,
     [withUnit("load", data.rules.loadUnit)]: link.load,
   };
   const known = Object.entries(values).filter(([, value]) => value != null);
   const lines = [pairName(link.pair), ...known.map(([name, value]) => `${name}: ${precise(value)}`)];
-  if (link.utilisation != null) lines.push(`utilisation: ${percent(link.utilisation)}`);
+  if (link.utilisation != null) lines.push(`utilisation: ${fullness(link.utilisation)}`);
   if (link.circuits > 1) lines.push(`circuits: ${link.circuits}`);
   return lines;
 }
 
 /** Plotly reports the pointer only at points, so each link has some unseen ones along it. */
-export function linkHandles(design) {
-  const shares = design.links.length > MANY_LINKS ? [0.5] : [0.25, 0.5, 0.75];
+export function linkHandles(links) {
+  const shares = links.length > MANY_LINKS ? [0.5] : [0.25, 0.5, 0.75];
   const trace = { x: [], y: [], hovertext: [], customdata: [] };
-  for (const link of design.joints.values()) {
+  for (const link of links) {
     const text = hoverLines(linkLines(link));
     for (const [x, y] of shares.flatMap((share) => pointsAlong(link.pair, share))) {
       trace.x.push(x);

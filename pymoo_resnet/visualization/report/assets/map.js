@@ -2,9 +2,11 @@
 
 import { data } from "./data.js";
 import { byId } from "./dom.js";
+import { percent } from "./format.js";
 import { LABEL_SIZE, nodeLabels, noLabels } from "./map-labels.js";
 import { lineTrace, linkHandles, linkTraces, pointsAlong } from "./map-links.js";
 import { BLUE, draw, GREEN, INK, literal, ORANGE, VERMILION } from "./plot.js";
+import { isOver } from "./stress.js";
 
 const NODE_SIZE = Math.max(3.5, Math.min(9, 60 / Math.sqrt(data.nodes.length)));
 const VIEW_MARGIN = 0.07;
@@ -65,35 +67,91 @@ function demandLayers(design, demand) {
   };
 }
 
+function outlined(symbol, color) {
+  return { symbol, color, size: 1.5 * NODE_SIZE + 1, line: { color: INK, width: 1 } };
+}
+
+function downTrace(part) {
+  return lineTrace(part.down, { color: VERMILION, width: 3.5, dash: "3px,3px" });
+}
+
+function cutOffTrace(harm) {
+  return markerTrace(placesOf(harm.cutOff), outlined("diamond", VERMILION), { name: "cut off" });
+}
+
+function failedTrace(part) {
+  const pairs = part.kind === "link" ? [part.pair] : [...(part.left?.keys() ?? part.down)];
+  const marker = { size: 17, symbol: "x", color: INK, line: { color: "white", width: 1.5 } };
+  return markerTrace(part.kind === "node" ? placesOf([part.node]) : middlesOf(pairs), marker, { name: "failed" });
+}
+
 function harmLayers(design, harm) {
-  const { part } = harm;
-  const failed =
-    part.kind === "node" ? placesOf([part.node]) : middlesOf(part.kind === "link" ? [part.pair] : part.down);
   const lostEnds = harm.lost.flatMap((demand) => [data.demands[demand][0], data.demands[demand][1][0]]);
   const detours = new Set(harm.detours.flatMap((path) => design.pairsOn(path)));
-  const outlined = { size: 1.5 * NODE_SIZE + 1, line: { color: INK, width: 1 } };
-  const diamond = { ...outlined, symbol: "diamond", color: VERMILION };
   return {
     lines: [
       lineTrace(detours, { color: GREEN, width: NODE_SIZE / 3 + 0.5 }, { name: "carries rerouted demands" }),
       lineTrace(harm.overloaded, { color: ORANGE, width: 6 }),
-      lineTrace(part.down, { color: VERMILION, width: 3.5, dash: "3px,3px" }),
+      downTrace(harm.part),
     ],
     marks: [
-      markerTrace(
-        middlesOf(harm.overloaded),
-        { ...outlined, symbol: "triangle-up", color: ORANGE },
-        { name: "overloaded" },
-      ),
-      markerTrace(placesOf(harm.cutOff), diamond, { name: "cut off" }),
-      markerTrace(placesOf(lostEnds), diamond, { name: "end of a lost demand" }),
-      markerTrace(
-        failed,
-        { size: 17, symbol: "x", color: INK, line: { color: "white", width: 1.5 } },
-        { name: "failed" },
-      ),
+      markerTrace(middlesOf(harm.overloaded), outlined("triangle-up", ORANGE), { name: "overloaded" }),
+      cutOffTrace(harm),
+      markerTrace(placesOf(lostEnds), outlined("diamond", VERMILION), { name: "end of a lost demand" }),
+      failedTrace(harm.part),
     ],
   };
+}
+
+function faded(traces, opacity) {
+  return traces.map((trace) => ({ ...trace, opacity, showlegend: false }));
+}
+
+/** For a design with its own routes, or with no traffic. */
+function plainLayers(design, { demand, harm }) {
+  const [links, handles] = [linkTraces(design), [...design.joints.values()]];
+  if (!harm && demand == null) return { lines: links, marks: [], handles };
+  const { lines, marks } = harm ? harmLayers(design, harm) : demandLayers(design, demand);
+  return { lines: [...faded(links, design.hasRoutes ? 0.35 : 0.8), ...lines], marks, handles };
+}
+
+/** Shapes, and not colours alone, mark the links that are too full. */
+function tooFullTraces(links) {
+  const { ceiling } = data.routing;
+  const overloaded = links.filter((link) => isOver(link.utilisation, 1));
+  const aboveCeiling = links.filter((link) => isOver(link.utilisation, ceiling) && !isOver(link.utilisation, 1));
+  const marks = (marked, marker, name) => markerTrace(middlesOf(marked.map((link) => link.pair)), marker, { name });
+  return [
+    marks(
+      aboveCeiling,
+      { ...outlined("square", "white"), size: NODE_SIZE + 1 },
+      `over the ceiling of ${percent(ceiling)}`,
+    ),
+    marks(overloaded, outlined("triangle-up", ORANGE), "overloaded"),
+  ];
+}
+
+/** For a design that is routed by metrics. A demand's `steps` are as wide as their share of its traffic. */
+function loadedLayers(design, { demand, harm, steps }) {
+  const handles = harm?.links ?? design.links;
+  const working = handles.filter((link) => !harm?.part.down.includes(link.pair));
+  let lines = linkTraces(design, working);
+  const marks = tooFullTraces(working);
+  if (steps) {
+    const [source, [target]] = data.demands[demand];
+    const paths = steps.map(({ pair, share }, i) =>
+      lineTrace([pair], { color: BLUE, width: 2 + 5 * share }, i ? {} : { name: "the demand's paths" }),
+    );
+    lines = [...faded(lines, 0.3), ...paths];
+    marks.push(
+      markerTrace(placesOf([source, target]), { symbol: "square", size: 11, color: INK }, { name: "its ends" }),
+    );
+  }
+  if (harm) {
+    lines.push(downTrace(harm.part));
+    marks.push(cutOffTrace(harm), failedTrace(harm.part));
+  }
+  return { lines, marks, handles };
 }
 
 /** Place the names anew after the view has changed. */
@@ -106,19 +164,14 @@ export function relabelMap() {
   return Plotly.restyle(map, { text: [labels.text], textposition: [labels.textposition] }, [position]);
 }
 
-export async function drawMap(design, { demand, harm }) {
-  let [layers, links] = [{ lines: [], marks: [] }, linkTraces(design)];
-  if (harm || demand != null) {
-    layers = harm ? harmLayers(design, harm) : demandLayers(design, demand);
-    links = links.map((trace) => ({ ...trace, opacity: design.hasRoutes ? 0.35 : 0.8, showlegend: false }));
-  }
+export async function drawMap(design, shown) {
+  const layers = (data.routing ? loadedLayers : plainLayers)(design, shown);
   const unused = data.candidates.filter((pair) => !design.joints.has(pair));
   const traces = [
     landTrace,
     lineTrace(unused, { color: "#b5bdc5", width: 0.8, dash: "dot" }, { name: "not used" }),
-    ...links,
     ...layers.lines,
-    linkHandles(design),
+    linkHandles(layers.handles),
     nodeTrace(),
     ...layers.marks,
   ];
@@ -126,7 +179,7 @@ export async function drawMap(design, { demand, harm }) {
     xaxis: { visible: false, range: [...wholeRanges[0]] },
     yaxis: { visible: false, range: [...wholeRanges[1]], scaleanchor: "x", scaleratio: data.map.aspect },
     // A fixed margin for the legend keeps the map still when the legend changes.
-    margin: { l: 0, r: 0, t: 0, b: byId("map").clientWidth < 500 ? 110 : 56, autoexpand: false },
+    margin: { l: 0, r: 0, t: 0, b: byId("map").clientWidth < 500 ? 130 : 66, autoexpand: false },
     legend: {
       orientation: "h",
       x: 0,

@@ -1,7 +1,7 @@
 // Objectives as axes and as text. A point has its `values` by name, and for probabilities their `complements`.
 
 import { element, fill } from "./dom.js";
-import { availability, downtime, MINUTES_A_YEAR, nines, precise, rough } from "./format.js";
+import { availability, downtime, fullness, MINUTES_A_YEAR, nines, precise, rough } from "./format.js";
 import { literal, logAxis, titledAxis } from "./plot.js";
 
 const MOST_TICKS = 7;
@@ -12,6 +12,10 @@ const ROUND_MINUTES = [...SECONDS.map((s) => s / 60), 1, 2, 3, 5, 10, 20, 30, 60
 /** 1 minus the point's value, if the measure is a probability of working. */
 function failureOf(point, measure) {
   return measure.complement ? point.complements[measure.name] : null;
+}
+
+export function formatOf(measure, usual = precise) {
+  return measure.isPercentage ? fullness : usual;
 }
 
 /** Where points lie along one objective's axis. A probability that always `isNearOne` is drawn as its nines. */
@@ -48,7 +52,10 @@ export class Scale {
   axis() {
     if (this.isLog) return logAxis(this.title, this.low, this.high);
     const linear = { ...titledAxis(this.title), type: "linear" };
-    if (this.low === this.high) return { ...linear, tickvals: [this.low], ticktext: [precise(this.low)] };
+    if (this.low === this.high) {
+      return { ...linear, tickvals: [this.low], ticktext: [formatOf(this.measure)(this.low)] };
+    }
+    if (this.measure.isPercentage) return { ...linear, tickformat: ".1~%" };
     return { ...linear, ...(this.hasFewWholeValues && { dtick: 1 }) };
   }
 
@@ -78,6 +85,11 @@ export class Scale {
 /** The layout of two scales, and the trace without which Plotly would not draw the axis of downtime. */
 export function axesOf(x, y) {
   const layout = { xaxis: x.axis(), yaxis: y.axis() };
+  if (y.measure.isPercentage && y.high > 1) {
+    const line = { width: 1, dash: "dot" };
+    const label = { text: "overloaded above this line", textposition: "end", font: { size: 11 } };
+    layout.shapes = [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: 1, y1: 1, line, label }];
+  }
   if (!y.isProbability) return { layout, traces: [] };
   const anchor = { x: [null], y: [null], yaxis: "y2", showlegend: false, hoverinfo: "skip" };
   return { layout: { ...layout, yaxis2: y.downtimeAxis() }, traces: [anchor] };
@@ -89,7 +101,7 @@ export function readings(point, measures) {
     .filter((measure) => point.values[measure.name] != null)
     .flatMap((measure) => {
       const failure = failureOf(point, measure);
-      if (failure == null) return [[measure.label, precise(point.values[measure.name])]];
+      if (failure == null) return [[measure.label, formatOf(measure)(point.values[measure.name])]];
       const error = point.standardError ? ` ± ${downtime(point.standardError)} (estimated)` : "";
       return [
         [measure.label.replace(" (probability)", ""), availability(failure)],

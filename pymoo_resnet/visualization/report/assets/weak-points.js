@@ -30,7 +30,9 @@ function howToRank(design, key, call) {
   if (number == null) return null;
   if (!data.hasReliabilities) return remark("The network states no reliabilities, so nothing is ranked by downtime.");
   if (number === data.opened || !(key in data.designs[data.opened])) {
-    return remark(`A ranking by downtime would take too long here. In Python, call ${call}(design).`);
+    return remark(
+      `A ranking by downtime would take too long here. In Python, call ${call}(${data.hasFront ? "design" : "network"}).`,
+    );
   }
   return remark(`Only design ${data.opened} is ranked by downtime. For this one, run report with --design ${number}.`);
 }
@@ -106,12 +108,24 @@ function worstDemands(design, harms, choose) {
   return [table(rows.slice(0, TOP), columns), ...notes];
 }
 
+/** A design's capacities may hold its usual traffic only. Where `harms` has no loads, the count is unknown. */
+function showOverloadWarning(harms) {
+  const count = harms.filter((harm) => harm.overloaded?.length).length;
+  const sentences = [
+    REROUTES ? "This design is not sized for failures." : "This design is not sized for every failure.",
+  ];
+  if (harms[0].overloaded) sentences.push(`Of ${counted(harms.length, "single failure")}, ${count} overload it.`);
+  sentences.push("To size a network for them, run pymoo-resnet solve capacity.");
+  fill("overloads", (REROUTES || count > 0) && sentences.join(" "));
+}
+
 /** `choose` is called with the part or the demand that someone clicks. */
 export function showWeakPoints(design, choose) {
   let harms = design.parts.map((part) => harmOf(design, part));
   const moves = harms.reduce((sum, harm) => sum + harm.rerouted.length, 0);
   const stepsAMove = REROUTES ? design.links.length : Math.sqrt(data.nodes.length) * 20;
   if (moves * stepsAMove <= MOST_WORK) harms = harms.map((harm) => withLoads(design, harm));
+  if (design.hasRoutes) showOverloadWarning(harms);
   const isRanked = design.stored.parts?.rows.length;
   fill("parts", isRanked ? partsByDowntime(design, choose) : partsByHarm(design, harms, choose));
   if (data.demands.length) fill("demands", worstDemands(design, harms, choose));
