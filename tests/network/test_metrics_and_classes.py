@@ -1,5 +1,7 @@
 """Links' routing metrics and demands' service classes, through readers and exports."""
 
+import json
+
 import networkx as nx
 import pytest
 
@@ -99,3 +101,14 @@ def test_a_designs_export_has_its_metrics_and_capacities(tmp_path, suffix):
     loaded = load_network(save_network(design, tmp_path / f"saved{suffix}"))
     assert metrics(loaded) == [2, 9, 4]
     assert [link.capacity for link in loaded.links] == [link.capacity for link in design.links] != [1, 1, 1]
+
+
+def test_the_links_of_one_drawn_route_share_its_metric(table):
+    def feature(kind, coordinates, **properties):
+        return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+    places = [[10, 0], [10.1, 0], [10.4, 0]]
+    features = [feature("Point", place, name=name) for name, place in zip("abc", places, strict=True)]
+    features.append(feature("LineString", places, ospf_cost=40))
+    path = table(json.dumps({"type": "FeatureCollection", "features": features}), "map.geojson")
+    assert metrics(load_network(path)) == pytest.approx([10, 30])

@@ -19,7 +19,7 @@ from pymoo_resnet.network.text_values import TARIFF_FIELDS, is_absent, parse_val
 from pymoo_resnet.network.units import KM
 from pymoo_resnet.network.vocabulary import ID_FIELDS, match_fields
 
-_ADDED_UP = ("length", "cost", "setup_cost", "routing_cost")
+_ADDED_UP = ("length", "cost", "setup_cost", "routing_cost", "metric")
 _COMPARED_SPOTS = 16
 _MOST_COMPARED = 16  # parallel stretches that one is compared with
 
@@ -53,7 +53,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _shared(values: Mapping[str, Any], share: float) -> dict[str, Any]:
-    """The values of a part: in series, the parts are as long, as dear and as reliable as the whole."""
+    """The values of a part: in series, the parts have the length, cost, metric and reliability of the whole."""
     part = dict(values)
     for field, key in match_fields("link", tuple(values)).items() if share < 1 else ():
         value = values[str(key)]
