@@ -55,7 +55,7 @@ def _loaded_design(found: Stress) -> Design:
         DesignLink(link.source, link.target, capacity=link.capacity, load=load, metric=metric, existing=True)
         for link, load, metric in zip(found.network.links, loads, found.metrics.tolist(), strict=True)
     ]
-    rule = CapacityRule(is_bidirected=found.options["link_model"] == "bidirected", capacity_per_load=per_load)
+    rule = CapacityRule(is_bidirected=found.routed.traffic.is_bidirected, capacity_per_load=per_load)
     return Design(found.network, {}, links, details={"traffic": found.options}, recovery="ecmp", capacity_rule=rule)
 
 

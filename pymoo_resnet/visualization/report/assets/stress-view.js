@@ -126,7 +126,7 @@ function failureTable(outcomes, choose) {
   );
   const shown = Math.max(MOST_FAILURES, outcomes.filter(harmful).length);
   return table(worst.slice(0, shown), [
-    { title: "failure", cell: ({ part }) => scenarioButton(part, choose) },
+    { title: "what fails", cell: ({ part }) => scenarioButton(part, choose) },
     { title: "fullest link", cell: ({ fullest }) => fullest.utilisation, format: fullness },
     { title: "overloads", cell: ({ overloaded }) => named(overloaded, pairName) || null },
     { title: "cuts off", cell: ({ cutOff }) => named(cutOff, (node) => data.nodes[node]) || null },
