@@ -17,9 +17,9 @@ def _text(cell: object) -> str:
     return "" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
 
-def minutes_text(minutes: float) -> str:
-    """Four figures, and no exponent however long the downtime."""
-    return f"{minutes:,.0f}" if minutes >= 1000 else f"{minutes:.4g}"
+def amount_text(amount: float) -> str:
+    """A cost, a capacity or a downtime: whole from 1,000 on, and below that four figures."""
+    return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:.4g}"
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -52,14 +52,27 @@ def test_every_public_name_has_a_docstring_and_a_place_in_the_manual(module):
 
 OURS = {key: kind for key, kind in PROBLEMS.items() if kind.__module__.startswith("pymoo_resnet.")}
 CLASSES = {base.__name__ for kind in OURS.values() for base in kind.__mro__ if hasattr(base, "gene")}
-# Keys, and the objectives and details that only some problems have. "cost" and "utilisation" are of any link.
-WORDS = {*OURS, "delay", "overlap", "sharing", "spare", "weighted", "ncost", "nfail", "new_links", "failure"}
+# Keys, and the objectives and details that only some problems have. Any link has a cost, capacity and utilisation.
+WORDS = {
+    *OURS.keys() - {"capacity"},
+    "delay",
+    "overlap",
+    "sharing",
+    "spare",
+    "weighted",
+    "ncost",
+    "nfail",
+    "new_links",
+    "failure",
+}
 WORDS |= {"packet_bits", "packetBits", "unprotected", "link_model"}
 FOR_ANY_PROBLEM = ["runs", "visualization", "cli", "analysis/result_check.py", "analysis/failures.py", "explorer.py"]
-# `improve` and `check NETWORK` are about resilience by nature. The others are a legend, and a report's list of paths.
+# `improve` and `check NETWORK` are about resilience or traffic by nature, as the account of an upgrade is.
+# The others are a legend, and a report's list of paths.
 ALLOWED = {
     "cli/improve.py": {"ResilienceUnderCost", "failure"},
-    "cli/check.py": {"ResilienceUnderCost"},
+    "cli/check.py": {"ResilienceUnderCost", "CapacityUnderFailure"},
+    "cli/upgrade.py": {"CapacityUnderFailure"},
     "visualization/designs.py": {"overlap"},
     "visualization/report/result_data.py": {"paths"},
 }

@@ -9,12 +9,14 @@ import networkx as nx
 
 from pymoo_resnet.analysis.reliability import Importance, importance, resilience
 from pymoo_resnet.analysis.services import Availability, availability
+from pymoo_resnet.analysis.traffic import Stress, stress_if_possible
 from pymoo_resnet.errors import listing, yes_or_no
-from pymoo_resnet.markup import Report, minutes_text, note_lines, text_table
+from pymoo_resnet.markup import Report, amount_text, note_lines, text_table
 from pymoo_resnet.network import Network, load_network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.estimate import Resilience
 from pymoo_resnet.problems.protection import bridges, cuts_at_fault, grouped, risk_groups
+from pymoo_resnet.problems.routed_traffic import TrafficOptions
 
 _WORST_DEMANDS = 5
 _MOST_DEMANDS = 5000  # each takes an evaluation of the whole network
@@ -27,13 +29,15 @@ class NetworkCheck(Report):
     Attributes
     ----------
     survivable
-        The network is connected, and stays so after any one link or node fails.
+        The network is connected, and stays so after any one link or node fails. Capacities play no part in it.
     unprotectable
         For each demand that one failure of a link, node or risk group cuts off: its position, and that cause.
     fatal_groups
         The risk groups that split the network by themselves.
     availability
         Of each demand, if there are between 1 and 5,000.
+    stress
+        What each failure overloads, if the network has capacities and traffic. Otherwise `why_no_stress` says why not.
     """
 
     network: Network
@@ -45,16 +49,28 @@ class NetworkCheck(Report):
     importance: Sequence[Importance]
     fatal_groups: Sequence[Hashable] = ()
     availability: Availability | None = None
+    stress: Stress | None = None
+    why_no_stress: str = ""
 
     @property
     def survivable(self) -> bool:
         return len(self.components) == 1 and not self.bridges and not self.cut_nodes
 
+    def _verdict(self) -> str:
+        if not self.survivable:
+            return "no"
+        if self.stress is None:
+            return "yes, as to connectivity"
+        if self.stress.is_overloaded:
+            return "no: it stays connected, but links are overloaded"
+        return "yes, within its capacities"
+
     def __repr__(self) -> str:
         network, found = self.network, self.resilience
         counts = f"{len(network.nodes)} nodes, {len(network.links)} links, {len(network.demands)} demands"
         lines = [f"{network.name or 'The network'}: {counts}, {len(network.link_types)} link types"]
-        lines += note_lines(network.warnings, (*network.notes, *found.defaults))
+        traffic_notes = self.stress.defaults if self.stress else ()
+        lines += note_lines(network.warnings, (*network.notes, *found.defaults, *traffic_notes))
         sizes = f" (of {listing(map(len, self.components))} nodes)" if len(self.components) > 1 else ""
         method = found.method
         if found.samples:
@@ -65,12 +81,13 @@ class NetworkCheck(Report):
             f"Bridges: {listing((f'{a}-{b}' for a, b in self.bridges), 40) or 'none'}",
             f"Cut nodes: {listing(self.cut_nodes, 40) or 'none'}",
             *([f"Risk groups that split it: {listing(self.fatal_groups, 40)}"] if self.fatal_groups else []),
-            f"Survives any one link or node failure: {'yes' if self.survivable else 'no'}",
+            f"Survives any one link or node failure: {self._verdict()}",
             f"Demands that cannot be protected: {len(self.unprotectable) or 'none'}"
             + grouped(network, self.unprotectable),
             f"Resilience: {found.value:.10g}, failure probability {found.failure:.6g} ({method})",
-            f"Downtime: {minutes_text(found.downtime)} minutes a year",
+            f"Downtime: {amount_text(found.downtime)} minutes a year",
         ]
+        lines += self.stress.lines() if self.stress else [f"Only connectivity was judged: {self.why_no_stress}"]
         if self.availability is not None:
             lines.append(self.availability.summary(_WORST_DEMANDS))
         elif network.demands:
@@ -81,11 +98,13 @@ class NetworkCheck(Report):
         return "\n".join(lines)
 
 
-def check_network(network: NetworkSource, **reliabilities: Any) -> NetworkCheck:
+def check_network(network: NetworkSource, **options: Any) -> NetworkCheck:
     """Find a network's weak points.
 
-    `reliabilities` are the options of `importance`.
+    The `options` are those of `importance` and of `stress`.
     """
+    traffic = {name: value for name, value in options.items() if name in TrafficOptions.names()}
+    reliabilities = {name: value for name, value in options.items() if name not in traffic}
     network = load_network(network).as_built()
     if 0 < (n_marked := sum(link.existing for link in network.links)) < len(network.links):
         n_others = len(network.links) - n_marked
@@ -97,6 +116,7 @@ def check_network(network: NetworkSource, **reliabilities: Any) -> NetworkCheck:
     perfect = [dataclasses.replace(node, reliability=1) for node in network.nodes]
     all_terminal = yes_or_no(reliabilities.get("all_terminal"), "all_terminal")
     served = network.replace(nodes=perfect) if all_terminal else network
+    stressed, why_not = stress_if_possible(network, traffic)
     return NetworkCheck(
         network,
         components=components,
@@ -111,4 +131,6 @@ def check_network(network: NetworkSource, **reliabilities: Any) -> NetworkCheck:
             if nx.number_connected_components(nx.restricted_view(graph, [], links)) > len(components)
         ],
         availability=availability(served, **for_demands) if 0 < len(network.demands) <= _MOST_DEMANDS else None,
+        stress=stressed,
+        why_no_stress=why_not,
     )

@@ -10,7 +10,7 @@ import numpy as np
 from pymoo_resnet.analysis.reliability import prepare
 from pymoo_resnet.errors import InputError, whole
 from pymoo_resnet.kernels.threads import share_tasks
-from pymoo_resnet.markup import html_table, minutes_text, text_table
+from pymoo_resnet.markup import amount_text, html_table, text_table
 from pymoo_resnet.network import Demand, Network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems import Design, Route
@@ -88,7 +88,7 @@ class Availability(Sequence[Service]):
             [
                 f"{self._label(row.source)}->{self._label(row.target)}",
                 f"{100 * row.availability:.7f}%",
-                minutes_text(row.downtime),
+                amount_text(row.downtime),
             ]
             for row in worst
         ]

@@ -12,7 +12,7 @@ from pymoo_resnet.explorer import Explorer
 from pymoo_resnet.kernels.capacity import ecmp
 from pymoo_resnet.kernels.capacity.purchases import ROUNDING
 from pymoo_resnet.kernels.threads import share_tasks
-from pymoo_resnet.markup import Report, text_table
+from pymoo_resnet.markup import Report, amount_text, text_table
 from pymoo_resnet.network import Link, Network, load_network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems import Design
@@ -104,6 +104,10 @@ class Stress(Report):
         """The factor by which all the traffic, as it was routed here, can grow before the first overload."""
         return 1 / self.utilisation if self.utilisation else math.inf
 
+    @property
+    def is_overloaded(self) -> bool:
+        return self.utilisation > ROUNDING**2
+
     def _ends(self) -> dict[str, list[Hashable]]:
         return {end: [getattr(link, end) for link in self.network.links] for end in ("source", "target")}
 
@@ -172,9 +176,6 @@ class Stress(Report):
     def _name(self, link: Link) -> str:
         return f"{self.network.label(link.source)}-{self.network.label(link.target)}"
 
-    def _amount(self, volume: float) -> str:
-        return f"{volume:,.0f}" if volume >= 1000 else f"{volume:.4g}"
-
     def worst_case(self) -> str:
         """The fullest link, its utilisation, and the failure that causes it."""
         link = int(self._utilisation.argmax())
@@ -198,14 +199,15 @@ class Stress(Report):
         elif self.utilisation:
             lines.append(f"None of {n_failures} single failures overloads a link")
             lines.append(f"The traffic can grow by {self.max_growth - 1:.1%} before the first overload")
-        return [*lines, *self._losses(), "The fullest links:", self._table(rows)]
+        return [*lines, *self.losses(), "The fullest links:", self._table(rows)]
 
-    def _losses(self) -> list[str]:
+    def losses(self) -> list[str]:
+        """The lines of the report on traffic that is cut off."""
         losing, unit = np.flatnonzero(self._lost), f" {self.network.rate_unit}" if self.network.rate_unit else ""
         lines = []
         for scenario in losing[(-self._lost[losing]).argsort(kind="stable")][:_LISTED].tolist():
             nodes = listing(map(self.network.label, self.cut_off_in(scenario)[0]), _LISTED)
-            volume = self._amount(self._lost[scenario] / self.routed.capacity_per_load)
+            volume = amount_text(self._lost[scenario] / self.routed.capacity_per_load)
             lines.append(f"  {self.scenarios[scenario]}: {volume}{unit} is lost, to and from {nodes}")
         if len(losing) > _LISTED:
             lines.append(f"  and in {len(losing) - _LISTED} more scenarios")
@@ -218,7 +220,7 @@ class Stress(Report):
         for i in (-self._utilisation).argsort(kind="stable")[:count].tolist():
             amounts = self._capacity[i], self._intact[i] / per_load, self._peak[i] / per_load
             worst = f"{self._utilisation[i]:.1%}", self.scenarios[self._worst[i]]
-            rows.append([self._name(self.network.links[i]), *map(self._amount, amounts), *worst])
+            rows.append([self._name(self.network.links[i]), *map(amount_text, amounts), *worst])
         capacity = f"capacity ({self.network.rate_unit})" if self.network.rate_unit else "capacity"
         return text_table(["link", capacity, "load", "peak load", "utilisation", "worst failure"], rows)
 
@@ -305,3 +307,15 @@ def stress(
     else:
         loaded, assumed = as_it_stands(load_network(network), notes), {}
     return Stress(loaded, TrafficOptions(**{**assumed, **given}), notes)
+
+
+def stress_if_possible(network: Network, options: Mapping[str, Any]) -> tuple[Stress | None, str]:
+    """What `stress` finds, or else why it cannot be run. With any `options`, that is an error."""
+    try:
+        if not (options or has_capacities_and_traffic(network)):
+            return None, "the network has no " + ("traffic" if any(e.capacity for e in network.links) else "capacities")
+        return stress(network, **options), ""
+    except InputError as error:
+        if options:
+            raise
+        return None, str(error)

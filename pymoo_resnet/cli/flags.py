@@ -84,9 +84,10 @@ def add_flags_of(
     problem_type: type[NetworkProblem],
     names: Collection[str],
     defaults: Mapping[str, Any] | None = None,
+    title: str = "the model",
 ) -> None:
     """Some options of one problem. `defaults` are those that the command has in place of the problem's."""
-    group = parser.add_argument_group("the model")
+    group = parser.add_argument_group(title)
     for name, declarations in declared().items():
         if name in names:
             own = declarations[problem_type.key]

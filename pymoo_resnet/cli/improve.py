@@ -4,7 +4,7 @@ import argparse
 
 from pymoo_resnet.analysis import Result
 from pymoo_resnet.cli import console, flags, inputs, output, searching
-from pymoo_resnet.markup import minutes_text, text_table
+from pymoo_resnet.markup import amount_text, text_table
 from pymoo_resnet.problems import Design, ResilienceUnderCost, improvement
 from pymoo_resnet.problems.failure_model import MINUTES_A_YEAR
 
@@ -46,7 +46,7 @@ def best_by_count(result: Result) -> list[Design]:
 
 
 def _minutes(failure: float) -> str:
-    return minutes_text(failure * MINUTES_A_YEAR)
+    return amount_text(failure * MINUTES_A_YEAR)
 
 
 def _to_build(design: Design) -> str:

@@ -42,7 +42,12 @@ def run(args: argparse.Namespace) -> int:
             offers = [remedies.offer(remedy, args) for remedy in problem_type.remedies(network, options)]
             raise InputError("\n".join([str(error), *offers])) from None
     files = output.draw(result, args.out, result.knee())
-    print(_report(result), f"Wrote {', '.join(files)} to {args.out}", sep="\n")
+    print(_report(result))
+    if result.knee().recovery == "ecmp":
+        from pymoo_resnet.cli import upgrade  # it needs the pictures' package, which is slow to import
+
+        print(upgrade.describe(result, result.knee()))
+    print(f"Wrote {', '.join(files)} to {args.out}")
     return 0
 
 

@@ -9,12 +9,14 @@ from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
 from pymoo_resnet.errors import probability
+from pymoo_resnet.kernels.capacity.purchases import NO_CEILING
 from pymoo_resnet.operators.base import RandomState, expect, vary_repeats
 from pymoo_resnet.operators.defaults import GenomeOperators, genome_operators
-from pymoo_resnet.problems.capacity import NO_CEILING, CapacityUnderFailure
+from pymoo_resnet.problems.capacity import CapacityUnderFailure
 
 _REACH = 0.3  # the mean size of a change, as a share of the gene
 _TOGGLES = 0.5  # the share of changes to a candidate link that leave it out
+_MOSTLY_DRAWN = 4  # the share of a sample's metrics that are drawn is uniform up to this, so in most it is all
 _RESPENDS = 0.4  # on a front, the share of mutations that change what a design spends
 
 
@@ -26,8 +28,9 @@ class MetricSampling(Sampling):
     ) -> np.ndarray:
         X = expect(self, problem, CapacityUnderFailure).as_it_stands().repeat(n_samples, axis=0)
         rng, shape = np.random.default_rng(random_state), (n_samples, len(problem.links))
-        drawn = rng.integers(1, problem.max_metric + 1, shape) * (problem.is_built | (rng.random(shape) < _TOGGLES))
-        is_drawn = rng.random(shape) < np.linspace(0, 1, n_samples)[:, None] ** 2
+        drawn = ((problem.max_metric + 1) ** rng.random(shape)).astype(int).clip(max=problem.max_metric)
+        drawn *= problem.is_built | (rng.random(shape) < _TOGGLES)
+        is_drawn = rng.random(shape) < _MOSTLY_DRAWN * rng.random((n_samples, 1))
         X[:, : shape[1]][is_drawn] = drawn[is_drawn]
         X = problem.made_valid(problem.genomes(X), rng)
         if problem.options.max_utilisation is not None:

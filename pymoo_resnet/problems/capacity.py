@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.kernels.capacity import purchases
-from pymoo_resnet.kernels.capacity.purchases import ROUNDING
+from pymoo_resnet.kernels.capacity.purchases import NO_CEILING, ROUNDING
 from pymoo_resnet.network import Network
 from pymoo_resnet.network.load import NetworkSource
 from pymoo_resnet.problems.base import NetworkProblem, Scores
@@ -31,7 +31,6 @@ from pymoo_resnet.problems.tariffs import TariffOptions, priced_links
 from pymoo_resnet.problems.today import Today
 from pymoo_resnet.problems.upgrades import MOST_GENE, make_steps, whole_metrics, with_setup_costs
 
-NO_CEILING = 1e100
 _UNBOUNDED = 1e12  # the utilisation of a link that has a load and no capacity
 _USUAL_MIN_UTILISATION = 0.5
 _LISTED = 5
@@ -259,8 +258,11 @@ class CapacityUnderFailure(NetworkProblem):
     def repair(self, X: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
         """Valid designs that buy just what the ceiling needs, or on a front spend their money where it helps most."""
         X = self.made_valid(X, np.random.default_rng(rng or 0))
-        has_ceiling = self.options.max_utilisation is not None
-        return self.fitted(X, self.least_ceiling, np.nan if has_ceiling else self.bought(X)[1].sum(axis=1))
+        if self.options.max_utilisation is not None:
+            return self.fitted(X, self.least_ceiling)
+        if not len(self.free_links):  # so few fitted designs exist that pymoo would hardly find a new one
+            return X
+        return self.fitted(X, self.least_ceiling, self.bought(X)[1].sum(axis=1))
 
     def upgrades(self, x: np.ndarray, most: int) -> np.ndarray:
         """The exact front for the metrics of `x`: each design buys the next step of the fullest links.

@@ -11,6 +11,7 @@ from pymoo_resnet.problems.objectives import comparable, signs
 
 RARE = 0.1  # a chance of failure
 _TIE = 1e-9
+_FULL = 1 + 1e-6  # a utilisation
 
 
 def is_near_one(measure: Objective, designs: Sequence[Design]) -> bool:
@@ -38,8 +39,12 @@ def knee_position(designs: Sequence[Design], measures: Sequence[Objective]) -> i
     """The design whose shortfalls have the least sum. In two objectives it lies farthest from the line of the ends.
 
     On a front that does not bulge towards the ideal, that would be an end. The least largest shortfall decides there.
+    A design that overloads a link is no compromise, if another overloads none.
     """
     _require_designs(designs)
+    fitting = [i for i, design in enumerate(designs) if all((link.utilisation or 0) <= _FULL for link in design.links)]
+    if 0 < len(fitting) < len(designs):
+        return fitting[knee_position([designs[i] for i in fitting], measures)]
     shortfalls = _shortfalls(designs, measures)
     sums, varies = shortfalls.sum(axis=1), shortfalls.any(axis=0)
     is_end = (shortfalls[:, varies] == 0).any(axis=1)

@@ -14,7 +14,7 @@ from pymoo.core.population import Population
 
 from pymoo_resnet.algorithms import make_algorithm
 from pymoo_resnet.algorithms.base import warm_up
-from pymoo_resnet.algorithms.memetic.packed import PackedIndividual, Rows
+from pymoo_resnet.algorithms.memetic.packed import PackedIndividual, Rows, packed
 from pymoo_resnet.errors import InputError, positive, whole
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.problems.objectives import total_violation
@@ -116,8 +116,10 @@ def front_of(problem: NetworkProblem, rows: np.ndarray | Rows) -> tuple[np.ndarr
 
 def simplified(problem: NetworkProblem, rows: np.ndarray | Rows) -> np.ndarray | Rows:
     """The front of `rows` as the problem simplifies it. Without a front they stay, to show what is nearest to one."""
-    if isinstance(rows, Rows) or type(problem).simplified is NetworkProblem.simplified:
+    if type(problem).simplified is NetworkProblem.simplified:
         return rows
+    if isinstance(rows, Rows):  # which are a front already, and are too large to be held together
+        return Rows(packed(problem, rows, problem.simplified))
     front = front_of(problem.unpenalised(), rows)[0]
     return problem.unpenalised().simplified(front) if len(front) else rows
 

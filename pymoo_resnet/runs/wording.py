@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pymoo_resnet.markup import minutes_text
+from pymoo_resnet.markup import amount_text
 from pymoo_resnet.problems.failure_model import MINUTES_A_YEAR
 from pymoo_resnet.runs.result import Result
 
 
 def _chance_text(failure: float) -> str:
-    return f"{failure:.4g}, or {minutes_text(failure * MINUTES_A_YEAR)} minutes a year"
+    return f"{failure:.4g}, or {amount_text(failure * MINUTES_A_YEAR)} minutes a year"
 
 
 def bound_text(bound: Mapping[str, Any], result: Result) -> str:

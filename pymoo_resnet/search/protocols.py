@@ -12,7 +12,7 @@ class EliteMember(NamedTuple):
     """The best design of a walk that has cooled."""
 
     x: np.ndarray
-    cost: float  # the first objective
+    cost: float
     traits: np.ndarray
     goal: Any  # of that walk
 
@@ -28,8 +28,13 @@ class EliteGuide(Protocol):
     def traits(self, x: np.ndarray) -> np.ndarray:
         """The few decisions that fix a design's basin. Members of the elite differ in them."""
 
-    def recombine(self, goal: Any, mother: EliteMember, father: EliteMember, rng: np.random.Generator) -> Any:
-        """The `goal`, changed so that it draws a walk to the traits of both members."""
+    def elite_costs(self, X: np.ndarray) -> np.ndarray:
+        """What the elite ranks designs by. It is infinite for one that may not join."""
+
+    def recombine(
+        self, goal: Any, mother: EliteMember, father: EliteMember, rng: np.random.Generator
+    ) -> tuple[np.ndarray, Any]:
+        """A design to start from, and the `goal`, which together lead a walk to the traits of both members."""
 
 
 class Planner(Protocol):

@@ -1,6 +1,6 @@
 """Populations of very large genomes. Most of their genes are 0, so only the others are kept."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,14 +28,16 @@ class PackedIndividual(Individual):
         self._packed = len(x), np.packbits(is_set), x[is_set]
 
 
-def packed(problem: NetworkProblem, rows: Sequence[np.ndarray]) -> Population:
-    """The designs, evaluated. No array ever holds them all."""
+def packed(
+    problem: NetworkProblem, rows: Sequence[np.ndarray], change: Callable[[np.ndarray], np.ndarray] = np.asarray
+) -> Population:
+    """The designs, evaluated after a `change` to X. No array ever holds them all."""
     members = [PackedIndividual() for _ in rows]
 
     def fill(index: int) -> None:
-        member = members[index]
-        member.X = rows[index]
-        for name, values in evaluate(problem, rows[index][None]).items():
+        member, X = members[index], change(rows[index][None])
+        member.X = X[0]
+        for name, values in evaluate(problem, X).items():
             member.set(name, values[0])
         member.evaluated.update("FGH")
 

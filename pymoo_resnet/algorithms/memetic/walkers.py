@@ -118,8 +118,7 @@ class Walkers:
             walker.joins_elite = True
             if is_founded and rng.random() >= _FROM_SCRATCH * founders:
                 mother, father = self.elite.draw(rng), self.elite.draw(rng)
-                walker.x = mother.x
-                walker.goal = self._guide.recombine(walker.goal, mother, father, rng)
+                walker.x, walker.goal = self._guide.recombine(walker.goal, mother, father, rng)
             else:
                 walker.x = default_operators(self.problem)["sampling"]._do(self.problem, 1, random_state=rng)[0]
 
@@ -192,10 +191,9 @@ class Walkers:
 
     def _offer_to_elite(self, walker: Walker) -> int:
         X = np.array([walker.x, *walker.finds])
-        F, violation = self.problem.own_values(X)
-        best = np.lexsort((F[:, 0], violation.clip(0)))[0]
-        if violation[best] <= 0:
-            self.elite.add(EliteMember(X[best].copy(), F[best, 0], self._guide.traits(X[best]), walker.goal))
+        costs = self._guide.elite_costs(X)
+        if costs[best := costs.argmin()] < np.inf:
+            self.elite.add(EliteMember(X[best].copy(), costs[best], self._guide.traits(X[best]), walker.goal))
         return len(X)
 
 

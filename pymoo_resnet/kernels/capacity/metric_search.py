@@ -13,19 +13,27 @@ import numpy as np
 from pymoo_resnet.kernels.arrays import copy, fill, integers
 from pymoo_resnet.kernels.capacity import ecmp
 from pymoo_resnet.kernels.capacity.ecmp import Failures, Routing, Traffic
-from pymoo_resnet.kernels.capacity.purchases import ROUNDING, Steps, buy, step_at, step_holding
+from pymoo_resnet.kernels.capacity.purchases import NO_CEILING, ROUNDING, Steps, buy, step_at, step_holding
 from pymoo_resnet.kernels.graph import across, arcs
 from pymoo_resnet.kernels.jit import bundle, inline, inner, kernel
 from pymoo_resnet.kernels.random import below, exponential, uniform
 from pymoo_resnet.kernels.walk import Finds, Walk, goes_on, note_move, offer
 
 _INTACT = -1  # in place of a failure
-_OTHER_CEILINGS = 3  # on a front, each design is also offered for so many random ones
+_HOT, _COLD = 1.2, 0.12  # temperatures, in steps' prices
+_HOT_SMOOTHING, _COLD_SMOOTHING = 1.0, 0.4  # the share of a step's width over which its price comes in
 _OVERLOAD_PRICE = 30.0  # in steps' prices, for a link that needs twice its top capacity
 _CHANGE_PRICE = 0.002  # in steps' prices, for each metric that is not today's
-_TOGGLES = 0.3  # the share of the steps on a link that may be left out which do so
-# Efforts, for each destination.
-PER_ROUTED_ARC, PER_FAILURE_AND_ROOT = 18.0, 35.0
+_AT_ONCE = 2  # failures that are tried between two estimates
+# How far an estimate may be off before any failure is tried: a share of the change, and a number of steps' prices.
+_ESTIMATE_ERROR, _ESTIMATE_SLACK = 0.8, 1.2
+_OTHER_CEILINGS = 3  # on a front, each design is also offered for so many random ones
+_TOGGLES = 0.3  # the share of the steps on a candidate link that leave it out
+# Kinds of step, by the upper end of their range of a uniform draw. The rest nudge one metric.
+_REDRAW, _SHIFT_NODE, _TIE, _RESTORE, _TRADE = 0.12, 0.19, 0.35, 0.38, 0.64
+_REACH = 0.2  # the mean size of a nudge, as a share of the metric
+# Efforts, for each destination: of routing an arc, and of a failure, times the root of the number of nodes.
+PER_ROUTED_ARC, _PER_FAILURE = 18.0, 35.0
 
 
 class Goal(NamedTuple):
@@ -35,7 +43,6 @@ class Goal(NamedTuple):
     lowest: float  # the range of the ceilings on the front. Without a front both are 0
     highest: float
     step_price: float  # what a usual step costs, which is the unit of the temperature
-    tuning: np.ndarray
 
 
 @bundle
@@ -123,44 +130,41 @@ def _energy(steps: Steps, choices: Choices, scratch: Scratch, walk: Walk, smooth
 
 
 @inner
-def _evaluate(
-    traffic: Traffic,
-    failures: Failures,
-    steps: Steps,
-    choices: Choices,
-    scratch: Scratch,
-    walk: Walk,
-    smoothing: float,
-    before: float,
-    allowed: float,
-) -> tuple[float, int]:
-    """The energy, or infinity once it seems to rise by more than `allowed`; and the number of failures tried."""
-    trial, metrics, loads, n_links = scratch.trial, scratch.metrics, scratch.loads, len(scratch.metrics)
-    for link in range(n_links):
-        metric = choices.fixed[link] if len(choices.fixed) else walk.x[link]
-        metrics[link] = metric if walk.x[link] else np.inf
-    if ecmp.route(traffic, scratch.routing, scratch.rerouting, metrics) > choices.least_lost + traffic.noise:
-        return np.inf, 0
+def _route_trial(traffic: Traffic, choices: Choices, scratch: Scratch, x: np.ndarray) -> bool:
+    """Route the intact network, and say whether it carries all the traffic that can be."""
+    trial, metrics = scratch.trial, scratch.metrics
+    for link in range(len(metrics)):
+        metric = choices.fixed[link] if len(choices.fixed) else x[link]
+        metrics[link] = metric if x[link] else np.inf
+    lost = ecmp.route(traffic, scratch.routing, scratch.rerouting, metrics)
     ecmp.link_loads(traffic, scratch.routing.lanes[0], trial.peak)
     copy(trial.peak, trial.intact)
     fill(trial.cause, _INTACT)
     fill(scratch.is_tried[:-1], False)
-    unknown = 0
-    for count in scratch.n_caused:
-        unknown += count
-    for tried, failure in enumerate(scratch.order):
-        if allowed < np.inf and tried % 2 == 0:
-            rise, doubt = _energy(steps, choices, scratch, walk, smoothing) - before, unknown / n_links
-            if rise * (1 - walk.goal.tuning[4] * doubt) > allowed + walk.goal.tuning[5] * doubt * walk.goal.step_price:
-                return np.inf, tried
-        ecmp.fail(traffic, failures, scratch.routing, scratch.rerouting, metrics, failure)
+    return lost <= choices.least_lost + traffic.noise
+
+
+@inner
+def _try_failures(traffic: Traffic, failures: Failures, scratch: Scratch, first: int, last: int) -> None:
+    """Raise the trial's peaks by the failures at these places of the order."""
+    trial, loads = scratch.trial, scratch.loads
+    for failure in scratch.order[first:last]:
+        ecmp.fail(traffic, failures, scratch.routing, scratch.rerouting, scratch.metrics, failure)
         ecmp.link_loads(traffic, scratch.rerouting.lanes, loads)
         ecmp.scale_by_shares(failures, failure, loads)
-        for link in range(n_links):
+        for link in range(len(loads)):
             if loads[link] > trial.peak[link]:
                 trial.peak[link], trial.cause[link] = loads[link], failure
-        scratch.is_tried[failure], unknown = True, unknown - scratch.n_caused[failure]
-    return _energy(steps, choices, scratch, walk, smoothing), len(scratch.order)
+        scratch.is_tried[failure] = True
+
+
+@inner
+def _seems_too_dear(scratch: Scratch, goal: Goal, rise: float, allowed: float) -> bool:
+    """The more links' causes are still to be tried, the further the estimated `rise` may be off."""
+    doubt = 0.0
+    for cause in scratch.current.cause:
+        doubt += (not scratch.is_tried[cause]) / len(scratch.loads)
+    return rise * (1 - _ESTIMATE_ERROR * doubt) > allowed + _ESTIMATE_SLACK * doubt * goal.step_price
 
 
 @inner
@@ -194,46 +198,36 @@ def _tying_metric(traffic: Traffic, scratch: Scratch, link: int, rng: np.ndarray
 
 
 @inline
-def _nudge(metric: int, reach: float, rng: np.ndarray) -> int:
-    return 1 + int(metric * reach * exponential(rng))
-
-
-@inline
 def _set_metric(choices: Choices, x: np.ndarray, link: int, metric: float) -> None:
     if x[link]:
         x[link] = int(min(max(metric, 1), choices.max_metric))
 
 
 @inner
-def _propose(traffic: Traffic, choices: Choices, scratch: Scratch, walk: Walk) -> None:
-    x, rng, graph, tuning = walk.x, walk.rng, traffic.graph, walk.goal.tuning
-    link, kind, sign = choices.free[below(rng, len(choices.free))], uniform(rng), 2 * below(rng, 2) - 1
-    if not x[link]:
-        x[link] = choices.usual[link]
-    elif choices.is_optional[link] and (len(choices.fixed) or uniform(rng) < _TOGGLES):
+def _propose(traffic: Traffic, choices: Choices, scratch: Scratch, x: np.ndarray, rng: np.ndarray) -> None:
+    graph, link, kind = traffic.graph, choices.free[below(rng, len(choices.free))], uniform(rng)
+    node = graph.ends[link, below(rng, 2)]
+    nudge = (2 * below(rng, 2) - 1) * (1 + int(x[link] * _REACH * exponential(rng)))
+    if x[link] and choices.is_optional[link] and (len(choices.fixed) or uniform(rng) < _TOGGLES):
         x[link] = 0
-    elif uniform(rng) < tuning[13]:
-        _set_metric(choices, x, link, (choices.max_metric + 1) ** uniform(rng))
-    elif uniform(rng) < tuning[14]:
-        shift = sign * _nudge(x[link], tuning[9] / 2, rng)
-        for arc in arcs(graph, graph.ends[link, below(rng, 2)]):
-            _set_metric(choices, x, graph.link[arc], x[graph.link[arc]] + shift)
-    elif kind < tuning[6]:
-        _set_metric(choices, x, link, _tying_metric(traffic, scratch, link, rng))
-    elif kind < tuning[7]:
+    elif not x[link] or _TIE <= kind < _RESTORE:
         x[link] = choices.usual[link]
+    elif kind < _REDRAW:
+        _set_metric(choices, x, link, (choices.max_metric + 1) ** uniform(rng))
+    elif kind < _SHIFT_NODE:  # only the traffic that passes through the node moves
+        for arc in arcs(graph, node):
+            _set_metric(choices, x, graph.link[arc], x[graph.link[arc]] + np.sign(nudge) * ((abs(nudge) + 1) // 2))
+    elif kind < _TIE:
+        _set_metric(choices, x, link, _tying_metric(traffic, scratch, link, rng))
     else:
-        shift = sign * _nudge(x[link], tuning[9], rng)
-        _set_metric(choices, x, link, x[link] + shift)
-        if kind < tuning[8]:  # paths over both links keep their length
-            node = graph.ends[link, below(rng, 2)]
-            other = graph.link[graph.start[node] + below(rng, graph.degree[node])]
-            if other != link:
-                _set_metric(choices, x, other, x[other] - shift)
+        _set_metric(choices, x, link, x[link] + nudge)
+        other = graph.link[graph.start[node] + below(rng, graph.degree[node])]
+        if kind < _TRADE and other != link:  # the paths over both links keep their length
+            _set_metric(choices, x, other, x[other] - nudge)
 
 
 @inner
-def limit_changes(choices: Choices, x: np.ndarray, rng: np.ndarray) -> None:
+def _limit_changes(choices: Choices, x: np.ndarray, rng: np.ndarray) -> None:
     """Give random links their usual metric, until few enough are changed."""
     changes, n_links = 0, len(choices.usual)
     for link in range(n_links):
@@ -250,7 +244,7 @@ def _offer(steps: Steps, scratch: Scratch, walk: Walk, finds: Finds) -> None:
     goal, x = walk.goal, scratch.offered
     copy(walk.x, x)
     for turn in range(2 + _OTHER_CEILINGS if goal.highest else 1):
-        ceiling = goal.ceiling if turn == 0 else 1e100  # the second design buys as little as it can
+        ceiling = goal.ceiling if turn == 0 else NO_CEILING  # the second design buys as little as it can
         if turn > 1:
             ceiling = goal.lowest * (goal.highest / goal.lowest) ** uniform(walk.rng)
         cost, utilisation = buy(steps, scratch.trial.peak, ceiling, x)
@@ -258,45 +252,51 @@ def _offer(steps: Steps, scratch: Scratch, walk: Walk, finds: Finds) -> None:
             offer(finds, x, cost, utilisation if goal.highest else 0.0, 0.0, walk.rng)
 
 
+@inline
+def _is_unchanged(scratch: Scratch, x: np.ndarray) -> bool:
+    differs = False
+    for link in range(len(scratch.before)):
+        differs |= x[link] != scratch.before[link]
+    return not differs
+
+
 @kernel
 def anneal(
     traffic: Traffic, failures: Failures, steps: Steps, choices: Choices, scratch: Scratch, walk: Walk, finds: Finds
 ) -> int:
     """Walk, offer what is found, and return the number of designs routed."""
-    x, goal, n_links, tuning = walk.x, walk.goal, len(choices.usual), walk.goal.tuning
-    temperature = goal.step_price * tuning[1] * (tuning[0] / tuning[1]) ** walk.heat
-    smoothing = tuning[3] * (tuning[2] / tuning[3]) ** walk.heat
+    x, goal, n_links, n_failures = walk.x, walk.goal, len(choices.usual), len(scratch.order)
+    temperature = goal.step_price * _COLD * (_HOT / _COLD) ** walk.heat
+    smoothing = _COLD_SMOOTHING * (_HOT_SMOOTHING / _COLD_SMOOTHING) ** walk.heat
     routing_effort = PER_ROUTED_ARC * len(traffic.lane) * len(traffic.targets)
-    failure_effort = PER_FAILURE_AND_ROOT * math.sqrt(len(traffic.graph.degree)) * len(traffic.targets)
-    if walk.stop[0]:
-        return 0
-    energy, tried = _evaluate(traffic, failures, steps, choices, scratch, walk, smoothing, 0.0, np.inf)
-    if energy == np.inf:
+    failure_effort = _PER_FAILURE * math.sqrt(len(traffic.graph.degree)) * len(traffic.targets)
+    if walk.stop[0] or not _route_trial(traffic, choices, scratch, x):
         return 1
-    effort, evals = routing_effort + tried * failure_effort, 1
+    _try_failures(traffic, failures, scratch, 0, n_failures)
+    energy = _energy(steps, choices, scratch, walk, smoothing)
+    effort, evals = routing_effort + n_failures * failure_effort, 1
     _accept(scratch)
     _offer(steps, scratch, walk, finds)
     buy(steps, scratch.current.peak, goal.ceiling, x)
-    while goes_on(walk, effort, evals):
-        effort += n_links
-        if not len(choices.free):
-            _offer(steps, scratch, walk, finds)
-            effort, evals = effort + 100 * n_links, evals + 1
-            continue
+    while goes_on(walk, effort, evals) and len(choices.free):
         copy(x[:n_links], scratch.before)
-        _propose(traffic, choices, scratch, walk)
-        limit_changes(choices, x, walk.rng)
-        differs = False
-        for link in range(n_links):
-            differs |= x[link] != scratch.before[link]
-        if not differs:
+        _propose(traffic, choices, scratch, x, walk.rng)
+        _limit_changes(choices, x, walk.rng)
+        effort += n_links
+        if _is_unchanged(scratch, x):
             continue
-        allowed = temperature * exponential(walk.rng)
-        new_energy, tried = _evaluate(traffic, failures, steps, choices, scratch, walk, smoothing, energy, allowed)
+        allowed, new_energy, tried = temperature * exponential(walk.rng), np.inf, 0
+        if _route_trial(traffic, choices, scratch, x):
+            new_energy = _energy(steps, choices, scratch, walk, smoothing)
+            while tried < n_failures and not _seems_too_dear(scratch, goal, new_energy - energy, allowed):
+                # Once the causes of all the peaks are tried, the other failures seldom change the verdict.
+                last = min(tried + _AT_ONCE, n_failures) if scratch.n_caused[scratch.order[tried]] else n_failures
+                _try_failures(traffic, failures, scratch, tried, last)
+                tried, new_energy = last, _energy(steps, choices, scratch, walk, smoothing)
+            if tried == n_failures:
+                _offer(steps, scratch, walk, finds)
         effort, evals = effort + routing_effort + tried * failure_effort, evals + 1
-        if new_energy < np.inf:
-            _offer(steps, scratch, walk, finds)
-        if new_energy <= energy + allowed:
+        if tried == n_failures and new_energy <= energy + allowed:
             energy = new_energy
             _accept(scratch)
             buy(steps, scratch.current.peak, goal.ceiling, x)

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo_resnet.kernels.jit import bundle, inline, inner, kernel
 
 ROUNDING = 1 + 1e-10  # a load may pass a capacity by this factor
+NO_CEILING = 1e100  # under it, a link buys capacity only if it has a load and none at all
 _BISECTIONS = 40
 
 
@@ -69,7 +70,7 @@ def buy(steps: Steps, peaks: np.ndarray, ceiling: float, x: np.ndarray) -> tuple
 @inner
 def buy_for(steps: Steps, peaks: np.ndarray, budget: float, floor: float, x: np.ndarray) -> None:
     """Give `x` the cheapest steps for the lowest ceiling, down to `floor`, that the budget pays for."""
-    high = buy(steps, peaks, 1e100, x)[1]
+    high = buy(steps, peaks, NO_CEILING, x)[1]
     low = max(floor, buy(steps, peaks, floor, x)[1])
     if buy(steps, peaks, low, x)[0] <= budget * ROUNDING or high <= low:
         return

@@ -135,7 +135,13 @@ class MASNDPAnnealer(Annealer):
     def traits(self, x: np.ndarray) -> np.ndarray:
         return self.problem.usable_capacity(x)
 
-    def recombine(self, goal: Goal, mother: EliteMember, father: EliteMember, rng: np.random.Generator) -> Goal:
+    def elite_costs(self, X: np.ndarray) -> np.ndarray:
+        F, violation = self.problem.own_values(X)
+        return np.where(violation <= 0, F[:, 0], np.inf)
+
+    def recombine(
+        self, goal: Goal, mother: EliteMember, father: EliteMember, rng: np.random.Generator
+    ) -> tuple[np.ndarray, Goal]:
         start = self.problem.tariffs.start
         capacity, price = self.problem.tariffs.stairs.T
         n_links = len(start) - 1
@@ -146,7 +152,7 @@ class MASNDPAnnealer(Annealer):
         is_mutated, mutation = rng.random(n_links) < _MUTATED, rng.lognormal(0, _MUTATION, n_links)
         running_sum = (np.diff(price, prepend=0) * np.where(is_mutated[link], mutation[link], factor)).cumsum()
         tuning = father.goal.tuning if rng.random() < _INHERITS_TUNING else goal.tuning
-        return goal._replace(tuning=tuning, biased_prices=running_sum - running_sum[start[link]])
+        return mother.x, goal._replace(tuning=tuning, biased_prices=running_sum - running_sum[start[link]])
 
     @property
     def _suits_planner(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from pymoo_resnet.analysis.network_check import NetworkCheck, check_network
 from pymoo_resnet.analysis.traffic import Stress, has_capacities_and_traffic, stress
 from pymoo_resnet.errors import InputError, listing
-from pymoo_resnet.markup import minutes_text
+from pymoo_resnet.markup import amount_text
 from pymoo_resnet.network import Network
 from pymoo_resnet.problems import Design, DesignLink
 from pymoo_resnet.problems.design import CapacityRule
@@ -96,7 +96,7 @@ def _connectivity_sentences(found: NetworkCheck) -> list[str]:
         sentences.append(f"The network is in {len(found.components)} pieces before anything fails.")
     sentences += [f"Each of these {kind} splits it alone: {listing(names)}." for kind, names in causes.items() if names]
     estimated = "" if found.resilience.method == "exact" else ", by an estimate"
-    return [*sentences, f"Its downtime is {minutes_text(found.resilience.downtime)} minutes a year{estimated}."]
+    return [*sentences, f"Its downtime is {amount_text(found.resilience.downtime)} minutes a year{estimated}."]
 
 
 def describe_findings(findings: Findings) -> dict[str, Any]:
