@@ -13,6 +13,7 @@ nav:
       - Quick start: quick-start.md
       - Explore, choose and export: report.md
       - Backbones: backbones.md
+      - Capacity under failure: capacity.md
       - Models: models.md
       - Your own question: your-question.md
       - Operators and algorithms: algorithms.md

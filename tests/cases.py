@@ -20,6 +20,7 @@ SMALL = {
     "masndp": lambda: MASNDP("masndp/polska"),
     "capacity": lambda: CapacityUnderFailure("capacity/polska"),
 }
+RELEASED = [kind for kind in SMALL if kind != "capacity"]  # those that stored files exist for
 SINGLE = {
     "resilience": lambda: ResilienceUnderCost("resilience/konak10", budget=5000),
     "paths": lambda: ResilientPaths("paths/grosan13", weights=(1, 1, 1)),

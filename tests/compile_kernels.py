@@ -19,4 +19,4 @@ def compile_for(kinds):
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        list(pool.map(compile_for, [("resilience", "paths"), ("scndp", "masndp")]))
+        list(pool.map(compile_for, [("resilience", "paths"), ("scndp", "masndp", "capacity")]))

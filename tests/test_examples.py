@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -32,6 +33,8 @@ def each(pattern):
 def elsewhere(tmp_path, monkeypatch):
     matplotlib.use("Agg")
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "problems", tmp_path / "problems")  # for the samples, by the paths that the manual gives
+    (tmp_path / "notebooks").mkdir()
 
 
 @each("operators/*.py")
@@ -53,7 +56,7 @@ def test_script(path, capsys, monkeypatch):
 @each("notebooks/*.ipynb")
 def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=240, resources={"metadata": {"path": tmp_path}}).execute()
+    NotebookClient(notebook, timeout=240, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ()))
 
 

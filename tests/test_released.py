@@ -14,7 +14,7 @@ from pymoo_resnet import load_network
 from pymoo_resnet.analysis import check_result, load_result, load_study, solve
 from pymoo_resnet.cli import main
 from pymoo_resnet.problems import Objective
-from tests.cases import SMALL
+from tests.cases import RELEASED, SMALL
 
 FIRST, SECOND = (Path(__file__).parent / "stored" / f"release-{version}" for version in ("0.1", "0.2"))
 each_release = pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda folder: folder.name)
@@ -80,7 +80,7 @@ def test_pickled_values_of_the_first_release_open_whole():
 def test_pickled_values_of_the_second_release_open_whole():
     values = unpickled(SECOND, "values")
     assert all(repr(value) for value in values.values())
-    for name in (*SMALL, "improvement"):
+    for name in (*RELEASED, "improvement"):
         assert (
             not check_result(values[name]).errors
             and values[name].table() == load_result(SECOND / f"{name}.json").table()
@@ -91,7 +91,7 @@ def test_pickled_values_of_the_second_release_open_whole():
     assert solve(SMALL["scndp"](), values["unstarted"], evals=50).designs
 
 
-@pytest.mark.parametrize("name", [*SMALL, "improvement"])
+@pytest.mark.parametrize("name", [*RELEASED, "improvement"])
 def test_results_of_the_second_release_keep_their_figures(name):
     result, stored = load_result(SECOND / f"{name}.json"), json.loads((SECOND / f"{name}.json").read_text())
     assert [design.objectives for design in result.designs] == [design["objectives"] for design in stored["designs"]]

@@ -8,9 +8,10 @@ import networkx as nx
 import pytest
 
 from pymoo_resnet import load_network
-from pymoo_resnet.analysis import load_result
+from pymoo_resnet.analysis import load_result, stress
 from pymoo_resnet.cli import main
 from pymoo_resnet.network import save_network
+from pymoo_resnet.problems import CapacityUnderFailure
 
 SAMPLES = Path(__file__).parents[2] / "problems"
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
@@ -135,3 +136,21 @@ def test_report_hands_a_design_on(kind, command, tmp_path):
     with (tmp_path / f"{stem}-build.csv").open(encoding="utf-8-sig") as file:
         costs = [float(row["cost"]) for row in csv.DictReader(file)]
     assert len(costs) == len(design.links) and sum(costs) == pytest.approx(design.objectives[result.measures[0].name])
+
+
+def test_check_and_solve_take_a_planners_workbook_to_the_upgrade(command, tmp_path):
+    plan = SAMPLES / "capacity" / "plan.xlsx"
+    status, output = command("check --growth 30% --out", tmp_path / "today", plan)
+    assert status == 0 and "links are overloaded" in output and stress(plan, growth=1.3).worst_case() in output
+    assert (tmp_path / "today" / "report.html").exists()
+    status, output = command("solve capacity --growth 30% --max-utilisation 80% --evals 3000 --out", tmp_path, plan)
+    exact = CapacityUnderFailure(plan, growth=1.3, keep_metrics=True).upgrade_for(0.8).objectives["cost"]
+    tuned = load_result(tmp_path).designs[0].objectives["cost"]
+    assert status == 0 and tuned < exact and f"{exact:,.0f} (exact)" in output and f"metrics: {tuned:,.0f}" in output
+    assert "Links to upgrade" in output and "Metrics to change" in output and command("check", tmp_path)[0] == 0
+    assert "holds a result" in command("check --out", tmp_path, plan)[1]
+
+
+def test_check_says_when_it_judged_connectivity_alone(command):
+    assert "Only connectivity was judged: the network has no capacities" in command("check sndlib/polska")[1]
+    assert command("check sndlib/polska --growth 2")[0] == 2

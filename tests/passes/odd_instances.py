@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from pymoo_resnet import Circuit, Demand, Link, LinkType, Network, Node
-from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths, improvement
+from pymoo_resnet.problems import MASNDP, SCNDP, CapacityUnderFailure, ResilienceUnderCost, ResilientPaths, improvement
 
 SIZES = (2, 3, 4, 6, 9, 14, 24, 66)  # bit sets hold 64 nodes, and 24 can be too wide for an exact resilience
 GROUPS = ("duct", "bridge", "river")
@@ -165,7 +165,27 @@ def masndp(dice, n_nodes):
     return MASNDP, network, routes_options(dice, n_nodes) | options
 
 
+def capacity(dice, n_nodes):
+    steps, has_metrics, has_plans = [(2, 3), (8, 7), (40, 20)], dice.chance(0.7), dice.chance(0.4)
+
+    def link_fields():
+        tariff = dice.pick({"modules": steps}, {"modules": [(5, 0)]}, {"levels": [*steps, (900, 60)]}, {})
+        fields = tariff | dice.some(0.7, capacity=(0, 5, 1000), setup_cost=(0, 9))
+        return fields | {
+            "metric": dice.pick(1, 2, 7.5) if has_metrics else None,
+            "existing": has_plans and dice.chance(0.7),
+        }
+
+    options = dice.some(
+        0.3, failures=((), "node"), link_model=("undirected",), both_ways=(True,), protected_classes=((),)
+    )
+    options |= dice.pick({}, {"keep_metrics": True}, {"max_metric": 3}, {"max_metric_changes": 2})
+    options |= dice.some(0.5, max_utilisation=(0.8,))
+    return CapacityUnderFailure, odd_network(dice, n_nodes, link_fields), options | {"modules": steps}
+
+
 FAMILIES = {"resilience": resilience, "improvement": improving, "scndp": scndp, "paths": paths, "masndp": masndp}
+FAMILIES |= {"capacity": capacity}
 
 
 def odd_problem(family, seed):
@@ -179,6 +199,6 @@ def odd_problem(family, seed):
         problem = problem.with_objective("longest", lambda batch: (batch.used * batch.length).max(axis=1))
     if family in ("paths", "masndp") and dice.chance(0.15):
         problem = problem.with_constraint("up", lambda batch: 0.5 - batch.availability + 0 * batch.working_hops)
-    if family in ("scndp", "paths", "masndp") and dice.chance(0.1):
+    if family in ("scndp", "paths", "masndp", "capacity") and dice.chance(0.1):
         problem = problem.with_constraint("load", lambda batch: batch.load - 200)
     return problem

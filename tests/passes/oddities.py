@@ -22,9 +22,9 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo_resnet import InputError, operators
 from pymoo_resnet.algorithms import HGA, Memetic, ParetoEA, binh_algorithm, make_algorithm
 from pymoo_resnet.algorithms.catalogue import ALGORITHM_NAMES
-from pymoo_resnet.analysis import availability, importance, resilience
+from pymoo_resnet.analysis import availability, importance, resilience, stress
 from pymoo_resnet.operators import LocalSearch, default_operators
-from pymoo_resnet.problems import TopologyProblem
+from pymoo_resnet.problems import CapacityUnderFailure, TopologyProblem
 from pymoo_resnet.runs import running
 from tests.passes.odd_instances import FAMILIES, SIZES, Dice, odd_problem
 
@@ -34,6 +34,12 @@ _TOPOLOGY_OPERATORS = {
     "crossover": [operators.TopologyCrossover],
     "mutation": [operators.TopologyMutation, LocalSearch],
     "repair": [operators.TopologyRepair],
+}
+_METRIC_OPERATORS = {
+    "sampling": [operators.MetricSampling],
+    "crossover": [operators.MetricCrossover],
+    "mutation": [operators.MetricMutation, LocalSearch],
+    "repair": [operators.CapacityRepair],
 }
 _ROUTES_OPERATORS = {
     "sampling": [operators.CCESampling, partial(operators.CCESampling, greed=0.8), operators.RandomWalkSampling],
@@ -53,6 +59,12 @@ _ROUTES_OPERATORS = {
     ],
     "repair": [operators.RouteRepair],
 }
+
+
+def operators_for(problem):
+    if isinstance(problem, CapacityUnderFailure):
+        return _METRIC_OPERATORS
+    return _TOPOLOGY_OPERATORS if isinstance(problem, TopologyProblem) else _ROUTES_OPERATORS
 
 
 class LateKernels(event.Listener):
@@ -87,7 +99,7 @@ def search(problem, make, limit):
 
 def use_operators(problem, dice):
     """Each operator that takes the problem, on sampled designs and on repaired noise."""
-    kinds, rng = _TOPOLOGY_OPERATORS if isinstance(problem, TopologyProblem) else _ROUTES_OPERATORS, dice.rng
+    kinds, rng = operators_for(problem), dice.rng
     noise = rng.integers(problem.xu + 1, size=(4, problem.n_var))
     uses = [problem.own_values, problem.used_links, problem.link_traffic, problem.availabilities]
     uses += [lambda X: problem.decode(X[0]), lambda X: problem.path_sums(X, 1, problem.link_lengths)]
@@ -119,6 +131,7 @@ def analyse(network):
         partial(resilience, samples=500, method="monte-carlo"),
         *([importance] if len(network.nodes) < 15 else []),
         availability,
+        stress,
     ):
         with suppress(InputError):
             analysis(network)
@@ -130,7 +143,7 @@ def jobs(problem, dice):
     def nsga2_with(**chosen):
         return NSGA2(pop_size=6, **default_operators(problem) | {role: make() for role, make in chosen.items()})
 
-    kinds = _TOPOLOGY_OPERATORS if isinstance(problem, TopologyProblem) else _ROUTES_OPERATORS
+    kinds = operators_for(problem)
     mixed = {role: dice.pick(*makers) for role, makers in kinds.items()}
     algorithms = {
         "memetic": (Memetic, 20_000 if len(problem.network.nodes) < 15 else 2000),
@@ -148,7 +161,7 @@ def jobs(problem, dice):
             for encoding in ("cce", "cde")
         ],
     }
-    algorithms |= {f"paper {number}": (make, 200) for number, make in enumerate(papers[problem.key])}
+    algorithms |= {f"paper {number}": (make, 200) for number, make in enumerate(papers.get(problem.key, ()))}
     name = dice.pick(*ALGORITHM_NAMES[ALGORITHM_NAMES.index("paper") + 1 :])
     algorithms[name] = partial(make_algorithm, name, problem), 220
     return {

@@ -10,8 +10,8 @@ import numba
 
 from pymoo_resnet.analysis import check_result, solve
 from pymoo_resnet.kernels.compiler import USES_SHORTCUTS
-from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths
-from tests.cases import routed_network, sites
+from pymoo_resnet.problems import MASNDP, SCNDP, CapacityUnderFailure, ResilienceUnderCost, ResilientPaths
+from tests.cases import backbone, routed_network, sites
 
 # Tiny, since plain Python has to solve them too.
 PROBLEMS = {
@@ -19,13 +19,15 @@ PROBLEMS = {
     "scndp": lambda: SCNDP(sites(5, 0)),
     "paths": lambda: ResilientPaths(routed_network(0, anycast=False)),
     "masndp": lambda: MASNDP(routed_network(0)),
+    "capacity": lambda: CapacityUnderFailure(backbone(0, 4, 1)),
 }
 
 
 def faults_of(kind):
     faults = []
     is_too_slow = kind == "resilience" and numba.config.DISABLE_JIT  # HGA ends with a million samples
-    for algorithm in ("memetic", "hga-exact" if is_too_slow else "paper"):
+    rival = "nsga2" if kind == "capacity" else "hga-exact" if is_too_slow else "paper"
+    for algorithm in ("memetic", rival):
         result = solve(PROBLEMS[kind](), algorithm, evals=300 if numba.config.DISABLE_JIT else 3000, seed=1)
         errors = check_result(result).errors if result.designs else ["no design"]
         faults += [f"{kind}, {algorithm}: {error}" for error in errors]

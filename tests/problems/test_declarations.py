@@ -18,7 +18,7 @@ from pymoo_resnet.runs.result import todays_network
 from pymoo_resnet.visualization import plot_front
 from pymoo_resnet.visualization.report.result_data import describe_result
 from pymoo_resnet.visualization.report.study_data import describe_study
-from tests.cases import SMALL
+from tests.cases import RELEASED, SMALL
 from tests.own_problems import Diameter, link_count
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -44,7 +44,7 @@ def y_label(result):
     return plot_front(result, ax=Figure().add_subplot()).get_ylabel()
 
 
-@pytest.mark.parametrize("kind", SMALL)
+@pytest.mark.parametrize("kind", RELEASED)
 def test_a_result_stored_without_declarations_gets_those_of_its_problem(kind):
     stored = load_result(STORED / "format-1" / f"{kind}.json")
     fresh = Result.of(stored.problem, [stored.problem.recompute_design(stored.designs[0])])
