@@ -174,6 +174,8 @@ def objectives_today(objectives: Any, designs: Any = ()) -> tuple[Any, ...]:
             objective = objective._replace(complement="failure")
         if objective.name in _COUNTS:
             objective = objective._replace(is_count=True)
+        if (position, objective.name) in ((2, "new_links"), (2, "sharing"), (1, "sharing")):
+            objective = objective._replace(guides_choice=False)
         if (position, objective.name) == (1, "overlap"):
             objective = objective._replace(drawn_as="colour")
         if (objective.name, objective.label) == ("weighted", "weighted sum"):

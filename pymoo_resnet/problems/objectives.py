@@ -35,12 +35,15 @@ class Objective(_ObjectiveFields):
         Its values are whole numbers.
     drawn_as
         In a picture of the front: "axis"; "colour" if it should be the colour among three; or "nothing".
+    guides_choice
+        Whether being better in it is a reason to prefer a design. If not, it widens the front, but the knee ignores it.
     """
 
     # These are no part of the tuple, which released programs may unpack as four values.
     complement: str | None = None
     is_count: bool = False
     drawn_as: str = "axis"
+    guides_choice: bool = True
 
     def __new__(
         cls,
@@ -52,6 +55,7 @@ class Objective(_ObjectiveFields):
         complement: str | None = None,
         is_count: bool = False,
         drawn_as: str = "axis",
+        guides_choice: bool = True,
     ) -> "Objective":
         if complement is not None and not (isinstance(complement, str) and complement and maximised):
             raise InputError(f"the complement of {name} must be a name, and {name} a probability that is maximised")
@@ -60,6 +64,7 @@ class Objective(_ObjectiveFields):
         objective.complement = complement
         objective.is_count = yes_or_no(is_count, "is_count")
         objective.drawn_as = one_of(drawn_as, "drawn_as", ("axis", "colour", "nothing"))
+        objective.guides_choice = yes_or_no(guides_choice, "guides_choice")
         return objective
 
     def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
@@ -79,6 +84,7 @@ class Objective(_ObjectiveFields):
             complement=self.complement or own.complement,
             is_count=self.is_count or own.is_count,
             drawn_as=own.drawn_as if self.drawn_as == "axis" else self.drawn_as,
+            guides_choice=self.guides_choice and own.guides_choice,
         )
 
 

@@ -24,7 +24,10 @@ _COST = Objective("cost", "cost (sum over both paths)")
 _OVERLAP = Objective(
     "overlap", "overlap (links on both paths)", is_count=True, drawn_as="colour"
 )  # it takes few values
-_SHARING = Objective("sharing", "sharing (links common to two backups)", maximised=True, is_count=True)
+# Any detour of the backups over the same links raises it, so it is no reason to pay more.
+_SHARING = Objective(
+    "sharing", "sharing (links common to two backups)", maximised=True, is_count=True, guides_choice=False
+)
 _SPARE = Objective("spare", "spare capacity (volume x links)")
 _WEIGHTED = Objective("weighted", "weighted sum", drawn_as="nothing")  # it follows from its parts
 

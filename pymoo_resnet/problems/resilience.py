@@ -199,7 +199,7 @@ class ResilienceUnderCost(TopologyProblem):
         resilience = Objective("resilience", f"{name} (probability)", maximised=True, complement="failure")
         self.own_measures = Objective("cost", "cost (currency)"), resilience
         if self.options.count_new_links:
-            self.own_measures += (Objective("new_links", "new links", is_count=True),)
+            self.own_measures += (Objective("new_links", "new links", is_count=True, guides_choice=False),)
         self.own_objectives = self.own_measures if self.budget is None else (resilience,)
         if self.has_target:
             self.own_objectives = self.own_measures[:1]

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo_resnet.errors import InputError, listing, number, one_of
 from pymoo_resnet.problems import Design, Objective
 from pymoo_resnet.problems.objectives import comparable, signs
+from pymoo_resnet.runs.running import nondominated
 
 RARE = 0.1  # a chance of failure
 _TIE = 1e-9
@@ -35,22 +36,37 @@ def _shortfalls(designs: Sequence[Design], measures: Sequence[Objective]) -> np.
     return (scaled - scaled.min(axis=0)) / np.where(spans > 0, spans, 1)
 
 
+def guiding(measures: Sequence[Objective]) -> Sequence[Objective]:
+    """The objectives that are a reason to prefer a design."""
+    return [measure for measure in measures if measure.guides_choice] or measures
+
+
+def losses(designs: Sequence[Design], measures: Sequence[Objective]) -> np.ndarray:
+    """By design and objective, a value of which less is better. For a probability it is the precise complement."""
+    return np.array([[_badness(design, m)[1 if m.complement else 0] for m in measures] for design in designs])
+
+
 def knee_position(designs: Sequence[Design], measures: Sequence[Objective]) -> int:
     """The design whose shortfalls have the least sum. In two objectives it lies farthest from the line of the ends.
 
     On a front that does not bulge towards the ideal, that would be an end. The least largest shortfall decides there.
     A design that overloads a link is no compromise, if another overloads none.
+    Only the objectives that guide the choice count, and only the designs that nothing beats in those.
     """
     _require_designs(designs)
     fitting = [i for i, design in enumerate(designs) if all((link.utilisation or 0) <= _FULL for link in design.links)]
     if 0 < len(fitting) < len(designs):
         return fitting[knee_position([designs[i] for i in fitting], measures)]
-    shortfalls = _shortfalls(designs, measures)
+    measures = guiding(measures)
+    unbeaten = np.sort(nondominated(losses(designs, measures)))
+    shortfalls = _shortfalls([designs[i] for i in unbeaten], measures)
+    if len(unbeaten) == 2:  # there is no compromise, and the cheaper one often protects nothing
+        return int(unbeaten[1])
     sums, varies = shortfalls.sum(axis=1), shortfalls.any(axis=0)
     is_end = (shortfalls[:, varies] == 0).any(axis=1)
     if sums.min() < sums[is_end].min(initial=math.inf) - _TIE:
-        return int(sums.argmin())
-    return int(np.lexsort((sums, shortfalls.max(axis=1)))[0])
+        return int(unbeaten[sums.argmin()])
+    return int(unbeaten[np.lexsort((sums, shortfalls.max(axis=1)))[0]])
 
 
 def _badness(design: Design, measure: Objective) -> tuple[float, float]:

@@ -182,6 +182,7 @@ class Result:
         Each objective is scaled from 0 at the front's best value to 1 at its worst, and the knee has the least sum.
         An objective that spans decades is scaled in its logarithm, and so is the chance of failure if it is always
         below 0.1. If the least sum is at an end of the front, the knee is the design whose largest value is least.
+        Of two designs it is the dearer. `new_links` and `sharing` do not count, so nothing beats the knee in the rest.
         """
         return self.designs[self.position("knee")]
 

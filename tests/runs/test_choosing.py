@@ -32,11 +32,18 @@ def resilience_front(points):
         (resilience_front([(0, 1e-2), (1, 1e-3), (2, 1e-8), (10, 1e-9)]), 2),
         (resilience_front([(0, 0.5), (1, 1e-3), (2, 1e-8), (10, 1e-9)]), 1),
         (front([(5, 5)]), 0),
+        (front([(0, 5), (5, 0)]), 1),
     ],
-    ids=["bent", "concave", "straight", "logarithmic", "nines", "often down", "one design"],
+    ids=["bent", "concave", "straight", "logarithmic", "nines", "often down", "one design", "two designs"],
 )
 def test_the_knee(result, knee):
     assert result.knee() is result.designs[knee]
+
+
+def test_an_objective_that_does_not_guide_the_choice_cannot_make_a_beaten_design_the_knee():
+    points, count = [(0, 100, 0), (3, 20, 3), (4, 25, 1), (10, 10, 3)], Objective("count", "count")
+    assert front(points, (COST, DELAY, count)).position("knee") == 2
+    assert front(points, (COST, DELAY, count._replace(guides_choice=False))).position("knee") == 1
 
 
 def test_best_keeps_limits_from_the_side_that_suits_each_objective():
