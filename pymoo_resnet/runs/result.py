@@ -14,7 +14,7 @@ from pymoo.core.result import Result as PymooResult
 
 from pymoo_resnet.algorithms.memetic.packed import Rows
 from pymoo_resnet.errors import InputError, listing, whole
-from pymoo_resnet.explorer import Explorer
+from pymoo_resnet.explorer import Explorer, checked_beside
 from pymoo_resnet.files import write_atomically
 from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.markup import html_table
@@ -218,9 +218,12 @@ class Result:
             raise InputError(f"there is no design {position}: the result has {len(self.designs)}, numbered from 0")
         return position
 
-    def explore(self, design: Design | int | str = "knee") -> Explorer:
-        """The interactive report, opened on a design or its number. A notebook shows it, and its `save` writes it."""
-        return Explorer(self, self.position(design))
+    def explore(self, design: Design | int | str = "knee", *, beside: Design | None = None) -> Explorer:
+        """The interactive report, opened on a design or its number. A notebook shows it, and its `save` writes it.
+
+        `beside` is a design of your own for the same problem, which is marked on the front. It may be infeasible.
+        """
+        return Explorer(self, self.position(design), checked_beside(beside, self))
 
     def to_pandas(self) -> "pd.DataFrame":
         """The `table` of the front. Its index is each design's number, which is its place in `designs`."""

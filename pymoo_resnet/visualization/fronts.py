@@ -12,8 +12,8 @@ from pymoo.core.result import Result as PymooResult
 
 from pymoo_resnet.analysis import Result
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.explorer import checked_beside
 from pymoo_resnet.problems import Design, Objective
-from pymoo_resnet.problems.today import Today
 from pymoo_resnet.runs.choosing import is_near_one
 from pymoo_resnet.runs.result import todays_network
 from pymoo_resnet.visualization.canvas import add_legend, add_title, as_text, axes_or_new, label_objectives
@@ -101,12 +101,22 @@ def _draw_coloured(ax: Axes, results: list[Result], x: Objective, y: Objective, 
     _label_axes(ax, results, x, y)
 
 
+def _table(result: Result, measures: list[Objective]) -> np.ndarray:
+    return np.column_stack([_values(result, measure) for measure in measures])
+
+
+def _parallel_ends(results: list[Result], measures: list[Objective]) -> np.ndarray:
+    """The best values, and the worst."""
+    tables = [_table(result, measures) for result in results]
+    every = np.vstack(tables) if any(map(len, tables)) else np.zeros((1, len(measures)))
+    lowest, highest = every.min(axis=0), every.max(axis=0)
+    return np.where([measure.maximised for measure in measures], [highest, lowest], [lowest, highest])
+
+
 def _draw_parallel(ax: Axes, results: list[Result], measures: list[Objective]) -> None:
     """An upright axis for each measure with its best value at the foot, and a line across them for each design."""
-    tables = [np.column_stack([_values(result, measure) for measure in measures]) for result in results]
-    every = np.vstack(tables) if any(map(len, tables)) else np.zeros((1, len(measures)))
-    is_maximised = [measure.maximised for measure in measures]
-    best, worst = np.where(is_maximised, [every.max(axis=0), every.min(axis=0)], [every.min(axis=0), every.max(axis=0)])
+    tables = [_table(result, measures) for result in results]
+    best, worst = _parallel_ends(results, measures)
     for i, table in enumerate(tables):
         heights = (table - best) / np.where(worst != best, worst - best, 1)
         ax.plot(heights.T, color=f"C{i}", linewidth=0.8, alpha=0.8 if len(table) < _MANY else 0.25)
@@ -121,17 +131,30 @@ def _draw_parallel(ax: Axes, results: list[Result], measures: list[Objective]) -
     ax.set(ylim=(-0.09, 1.09), xlim=(-0.3, len(measures) - 0.7))
 
 
-def _mark_today(ax: Axes, today: Today, x: Objective, y: Objective) -> None:
-    place = [_value(today.design, measure) for measure in (x, y)] if today.design else [np.nan]
-    is_off_scale = any(
-        value <= 0 and scale == "log" for value, scale in zip(place, (ax.get_xscale(), ax.get_yscale()), strict=False)
-    )
-    if not (np.isnan(place).any() or is_off_scale):
-        (star,) = ax.plot(*place, marker="*", markersize=15, color="C1", markeredgecolor="0.2", linestyle="", zorder=4)
-        add_legend(ax, {today.name: star})
+def beside_name(design: Design) -> str:
+    return "your design" if design.feasible else "your design (infeasible)"
 
 
-def plot_front(results: Shown | Mapping[str, Shown], *, ax: Axes | None = None) -> Axes:
+def _place_of(ax: Axes, design: Design, results: list[Result], measures: list[Objective]) -> tuple[Any, Any] | None:
+    """Its x and y, which on parallel axes are lists. None if the axes have no place for it."""
+    values = np.array([_value(design, measure) for measure in measures], float)
+    if len(measures) > 3:
+        best, worst = _parallel_ends(results, measures)
+        return range(len(measures)), (values - best) / np.where(worst != best, worst - best, 1)
+    place = values[:2] if len(measures) > 1 else np.array([values[0], 0])
+    is_logarithmic = np.array([ax.get_xscale(), ax.get_yscale()]) == "log"
+    return tuple(place) if np.isfinite(place).all() and (place[is_logarithmic] > 0).all() else None
+
+
+def _mark(ax: Axes, place: tuple[Any, Any] | None, **style: Any) -> Line2D:
+    xs, ys = place or ([], [])
+    (mark,) = ax.plot(xs, ys, markeredgecolor="0.2", linestyle=":" if np.size(xs) > 1 else "", zorder=4, **style)
+    if np.size(xs) > 1:  # parallel axes have fixed limits
+        ax.set_ylim(min(ax.get_ylim()[0], min(ys) - 0.09), max(ax.get_ylim()[1], max(ys) + 0.09))
+    return mark
+
+
+def plot_front(results: Shown | Mapping[str, Shown], *, beside: Design | None = None, ax: Axes | None = None) -> Axes:
     """The designs' objectives. A third one is a colour, and more are drawn as parallel axes.
 
     Resilience close to 1 is shown as 1 - resilience, on a logarithmic axis. A single front of two or three
@@ -141,11 +164,14 @@ def plot_front(results: Shown | Mapping[str, Shown], *, ax: Axes | None = None) 
     ----------
     results
         A `Result`, what pymoo's `minimize` returned, or a dict of either kind to compare by name.
+    beside
+        A design of your own for the same problem, which is marked by a diamond. It may be infeasible.
     """
     given = results if isinstance(results, Mapping) else {"": results}
     named = {str(name): r if isinstance(r, Result) else Result.from_pymoo(r) for name, r in given.items()}
     if len({result.kind for result in named.values()}) != 1:
         raise InputError("fronts can be drawn together only if they are of one kind of problem")
+    checked_beside(beside, next(iter(named.values())))
     ax, listed = axes_or_new(ax), list(named.values())
     first, measures = listed[0], _shown_measures(named)
     match measures:
@@ -159,12 +185,19 @@ def plot_front(results: Shown | Mapping[str, Shown], *, ax: Axes | None = None) 
             _draw_parallel(ax, listed, measures)
     count = f": {len(first.designs)} design{'s' * (len(first.designs) != 1)}" if len(named) == 1 else ""
     add_title(ax, f"{first.network.name or first.kind}{count}")
+    handles = {}
     if isinstance(results, Mapping):
-        handles = {}
         for i, (name, result) in enumerate(named.items()):
             shade = "0.5" if len(measures) == 3 else f"C{i}"
             handles[name] = Line2D([], [], marker=_style(i, result)["marker"], linestyle="", color=shade)
+    elif len(measures) in (2, 3) and (today := todays_network(first)) and today.design:
+        place = _place_of(ax, today.design, listed, measures)
+        if place is not None:
+            handles[today.name] = _mark(ax, place, marker="*", markersize=15, color="C1")
+    if beside is not None:
+        place = _place_of(ax, beside, listed, measures)
+        name = beside_name(beside) if place else f"{beside_name(beside)}, off the scale"
+        handles[name] = _mark(ax, place, marker="D", markersize=9, color="C6")
+    if handles:
         add_legend(ax, handles)
-    elif len(measures) in (2, 3) and (today := todays_network(first)):
-        _mark_today(ax, today, *measures[:2])
     return ax

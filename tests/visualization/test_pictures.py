@@ -1,5 +1,6 @@
 """The still pictures: units, today's network, land, the date line and fonts."""
 
+import dataclasses
 import warnings
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from pymoo_resnet import Demand, Link, Network, Node
+from pymoo_resnet import Demand, InputError, Link, Network, Node
 from pymoo_resnet.analysis import Result, resilience, solve
 from pymoo_resnet.cli import main
 from pymoo_resnet.network import save_network
@@ -17,6 +18,7 @@ from pymoo_resnet.visualization import fonts, plot_design, plot_front, plot_netw
 from pymoo_resnet.visualization.build_list import build_list
 from pymoo_resnet.visualization.ground import Ground
 from tests.cases import sites
+from tests.visualization.test_report import solved
 
 RING = [Link(i, (i + 1) % 5, existing=True) for i in range(5)]
 
@@ -85,3 +87,13 @@ def test_an_upgrade_is_shown_against_today_in_percentages_and_the_networks_unit(
         ax = drawn(plot_design, shown)
         assert ax.get_title().endswith(title) and ax.get_legend().get_texts()[-1].get_text() == mark
     assert drawn(plot_front, Result.of(problem, [today, design])).yaxis.get_major_formatter()(0.8).startswith("80")
+
+
+def test_a_users_own_design_is_marked_beside_the_front():
+    result = solved("scndp")
+    own = dataclasses.replace(result.designs[0], objectives={"cost": 1e6, "delay": 2}, feasible=False)
+    ax = plot_front(result, beside=own)
+    assert ax.lines[-1].get_xydata().tolist() == [[1e6, 2]]
+    assert ax.get_legend().get_texts()[-1].get_text() == "your design (infeasible)"
+    with pytest.raises(InputError, match="another problem"):
+        result.explore(beside=solved("masndp").designs[0])

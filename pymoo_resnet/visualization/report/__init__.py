@@ -7,6 +7,7 @@ from pymoo_resnet.analysis import Result, Study
 from pymoo_resnet.analysis.traffic import Stress
 from pymoo_resnet.explorer import Explorer
 from pymoo_resnet.network.load import NetworkSource, load_network
+from pymoo_resnet.problems import Design
 from pymoo_resnet.visualization.report.network_data import Findings, describe_findings, examine
 from pymoo_resnet.visualization.report.page import assemble
 from pymoo_resnet.visualization.report.result_data import describe_result
@@ -31,7 +32,11 @@ def network_report(
 
 
 def page_of(
-    subject: Result | Study | Stress | Findings, opened: int | None = None, *, control: str | None = None
+    subject: Result | Study | Stress | Findings,
+    opened: int | None = None,
+    *,
+    control: str | None = None,
+    beside: Design | None = None,
 ) -> str:
     """A result's report opens on the design at `opened`, or else on the knee. A study's opens on `control`."""
     if isinstance(subject, Study):
@@ -42,4 +47,4 @@ def page_of(
         subject = Findings(loads=subject)
     if isinstance(subject, Findings):
         return assemble("result", describe_findings(subject))
-    return assemble("result", describe_result(subject, subject.position("knee" if opened is None else opened)))
+    return assemble("result", describe_result(subject, subject.position("knee" if opened is None else opened), beside))

@@ -17,7 +17,7 @@ from pymoo_resnet.runs.choosing import is_near_one
 from pymoo_resnet.runs.result import todays_network
 from pymoo_resnet.runs.wording import bound_text
 from pymoo_resnet.visualization.coastlines import CREDIT
-from pymoo_resnet.visualization.fronts import plotted_measures
+from pymoo_resnet.visualization.fronts import beside_name, plotted_measures
 from pymoo_resnet.visualization.ground import Ground
 from pymoo_resnet.visualization.report.catalogue import Catalogue
 from pymoo_resnet.visualization.report.downtime import downtimes, scores_downtime
@@ -56,6 +56,7 @@ def _summary(design: Design, measures: Sequence[Objective]) -> dict[str, Any]:
     return {
         "values": dict(design.objectives),
         "complements": {measure.name: design.complement_of(measure) for measure in probabilities},
+        "feasible": design.feasible,
         "standardError": design.details.get("standard_error"),
     }
 
@@ -159,12 +160,13 @@ def _measure(measure: Objective, designs: Sequence[Design]) -> dict[str, Any]:
     return measure._asdict() | forms
 
 
-def describe_result(result: Result, opened: int) -> dict[str, Any]:
+def describe_result(result: Result, opened: int, beside: Design | None = None) -> dict[str, Any]:
     network, shown, knee = result.network, result.designs[opened], result.position("knee")
     measures = result.description.labelled(result.measures)
     catalogue = Catalogue(Ground.under(shown))
     candidates = [catalogue.pair(link.source, link.target) for link in network.links] if is_sparse(network) else []
     today = _today(result, catalogue)
+    own = beside and {"name": beside_name(beside), **_summary(beside, measures), **catalogue.add(beside)}
     entries = _in_full(result, catalogue, [opened, knee])
     for number, found in downtimes(result, {n: result.designs[n] for n in entries}, opened).items():
         entries[number] |= found
@@ -181,6 +183,7 @@ def describe_result(result: Result, opened: int) -> dict[str, Any]:
         "opened": opened,
         "knee": knee,
         "today": today,
+        "beside": own,
         "bounds": [{**bound, "text": bound_text(bound, result)} for bound in result.bounds],
         "candidates": candidates,
         "options": listed_options(result.options),
