@@ -88,7 +88,19 @@ def register_old_modules() -> None:
 def options_today(options: Mapping[str, Any]) -> Mapping[str, Any]:
     """Stored options, with what keeps the model that they were stored under: risk groups did not fail."""
     is_released_resilience = "max_states" in options and "group_reliability" not in options
-    return {**options, "group_reliability": 1.0} if is_released_resilience else options
+    return with_straight_routes({**options, "group_reliability": 1.0} if is_released_resilience else options)
+
+
+def with_straight_routes(options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Where a topology problem's stored options have no route factor, its new links were straight."""
+    is_topology = "existing" in options and "candidates" in options
+    return {**options, "route_factor": 1.0} if is_topology and "route_factor" not in options else options
+
+
+def topology_options_as_released(options: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored study knows a problem by its state, so the options that releases lack count only where they act."""
+    idle = {"forbidden": None, "required": None, "route_factor": 1}
+    return {name: value for name, value in options.items() if name not in idle or value != idle[name]}
 
 
 def defaults_to_keep(stored_notes: Iterable[str], notes_today: Collection[str]) -> dict[str, Any]:
@@ -102,7 +114,7 @@ def defaults_to_keep(stored_notes: Iterable[str], notes_today: Collection[str]) 
 def problem_state(state: Mapping[str, Any]) -> Mapping[str, Any]:
     """A problem's pickled state in today's form."""
     if "_top_gene" not in state:
-        return state
+        return {**state, "options": with_straight_routes(state["options"])}
     return {
         "network": state["network"],
         "options": options_today(state["options"]),

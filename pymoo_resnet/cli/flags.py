@@ -7,7 +7,7 @@ from typing import Any
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.problems import sndlib_options
 from pymoo_resnet.problems.base import PROBLEMS, NetworkProblem
-from pymoo_resnet.problems.options import PAIRS, SWITCH, Declaration
+from pymoo_resnet.problems.options import CHOSEN_PAIRS, PAIRS, SWITCH, Declaration
 
 _PAIRS_HELP = "Write them as A:B,C:D, or give a file of links."
 
@@ -33,6 +33,8 @@ def _sentence(declaration: Declaration) -> str:
     text = declaration.help.replace("`", "")
     if declaration.form is PAIRS:
         return f"{text} {_PAIRS_HELP}"
+    if declaration.form is CHOSEN_PAIRS:
+        return f"{text} {_PAIRS_HELP} Repeat the flag to add more."
     return (
         text
         if declaration.default in (None, ()) or declaration.form is SWITCH
@@ -65,6 +67,8 @@ def _add_flag(group: Any, name: str, declarations: dict[str, Declaration], *, wi
     settings: dict[str, Any] = {"type": _reader(forms[0].parse), "metavar": forms[0].metavar}
     if forms[0] is SWITCH:
         settings = {"action": "store_const", "const": True}
+    elif forms[0] is CHOSEN_PAIRS:
+        settings["action"] = "append"
     elif forms[0].choices:
         settings = {"choices": list(dict.fromkeys(choice for form in forms for choice in form.choices))}
     group.add_argument(as_flag(name), help=_help(declarations, with_scope=with_scope), **settings)

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
-from pymoo_resnet.cli.flags import given_options, model_options
+from pymoo_resnet.cli.flags import as_flag, given_options, model_options
 from pymoo_resnet.errors import InputError, listing, number
 from pymoo_resnet.network import Demand, Network, load_network
 from pymoo_resnet.network.doubts import with_doubts
@@ -20,7 +20,7 @@ from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.problems.base import PROBLEMS, NetworkProblem
 from pymoo_resnet.problems.candidates import Links
 from pymoo_resnet.problems.listed_links import LISTING_OPTIONS
-from pymoo_resnet.problems.options import NODES, PAIRS
+from pymoo_resnet.problems.options import CHOSEN_PAIRS, NODES, PAIRS
 
 
 def add_network_flags(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +76,7 @@ def _columns_of(option: str | None, args: argparse.Namespace) -> dict[str, str]:
     columns, found = _columns(args.column or ()), {}
     for key, header in columns.items():
         owner, _, field = key.partition(".")
-        is_for_a_file = field and isinstance(getattr(args, owner, None), str) and owner in LISTING_OPTIONS
+        is_for_a_file = field and isinstance(getattr(args, owner, None), str | list) and owner in LISTING_OPTIONS
         if (owner if is_for_a_file else None) == option:
             found[field if is_for_a_file else key] = header
     return found
@@ -137,6 +137,14 @@ def _links(network: Network, option: str, text: str, args: argparse.Namespace) -
     return listed
 
 
+def _chosen_links(network: Network, option: str, text: str, args: argparse.Namespace) -> list[Any]:
+    """What one use of a flag that may be repeated adds: pairs, or the links of a file."""
+    if not os.path.exists(text) and not all(pair.count(":") == 1 for pair in text.split(",")):
+        raise InputError(f"{as_flag(option)} takes pairs as A:B,C:D or a file of links, and there is no file {text}")
+    links = _links(network, option, text, args)
+    return links if isinstance(links, list) else [links]
+
+
 def options_for(problem_type: type[NetworkProblem], network: Network, args: argparse.Namespace) -> dict[str, Any]:
     """The options that were given and that the problem takes, with nodes under the network's own names."""
     given, options = given_options(args), model_options(args) if problem_type.takes_sndlib_model else {}
@@ -146,6 +154,8 @@ def options_for(problem_type: type[NetworkProblem], network: Network, args: argp
         options[name] = given[name]
         if form is PAIRS:
             options[name] = _links(network, name, given[name], args)
+        elif form is CHOSEN_PAIRS:
+            options[name] = [part for text in given[name] for part in _chosen_links(network, name, text, args)]
         elif form is NODES:
             options[name] = [_node(network, text) for text in next(csv.reader([given[name]]), [])]
     return options

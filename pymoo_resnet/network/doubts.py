@@ -70,8 +70,8 @@ def _lengths(network: Network) -> Iterator[str]:
             return
     if is_scaled:
         yield (
-            f"{_LENGTHS}: links are typically {usual:.3g} times as long as the straight way, which is the length of a "
-            "new link. Give both in one unit, or say what the positions are (--coordinates)"
+            f"{_LENGTHS}: links are typically {usual:.3g} times as long as the straight way. "
+            "Give both in one unit, or say what the positions are (--coordinates)"
         )
 
 

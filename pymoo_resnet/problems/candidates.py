@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import Literal
 
 import networkx as nx
@@ -29,40 +30,51 @@ def is_sparse(network: Network) -> bool:
     return len(network.links) <= _SPARSE * len(network.nodes)
 
 
+def named_links(network: Network, pairs: Iterable[tuple[Hashable, Hashable]]) -> dict[frozenset[Hashable], Link]:
+    """For each pair, the network's link or else a bare one."""
+    given, found = {frozenset((link.source, link.target)): link for link in network.links}, {}
+    for a, b in pairs:
+        if unknown := [end for end in (a, b) if not isinstance(end, Hashable) or end not in network.index]:
+            raise InputError(f"link {a}-{b} names the unknown node {unknown[0]!r}")
+        # The network's own names, in place of equal ones of another type, such as numpy's integers.
+        a, b = (network.nodes[network.index[end]].name for end in (a, b))
+        found[frozenset((a, b))] = given.get(frozenset((a, b))) or Link(a, b)
+    return found
+
+
 def candidate_links(
-    network: Network, existing: Pairs, candidates: Pairs, notes: list[str], *, doubling: bool
+    network: Network,
+    existing: Pairs,
+    candidates: Pairs,
+    notes: list[str],
+    *,
+    doubling: bool,
+    required: Iterable[tuple[Hashable, Hashable]] = (),
 ) -> LinkTable:
-    """With `doubling`, a pair that has a link and is a candidate too gets a second, new link."""
+    """A pair that has a link gets a second, new one if it is `required`, or with `doubling` if it is a candidate."""
     given = {frozenset((link.source, link.target)): link for link in network.links}
-
-    def named(pairs: Iterable[tuple[Hashable, Hashable]]) -> dict[frozenset[Hashable], Link]:
-        found = {}
-        for a, b in pairs:
-            if unknown := [end for end in (a, b) if end not in network.index]:
-                raise InputError(f"link {a}-{b} names the unknown node {unknown[0]!r}")
-            # The network's own names, in place of equal ones of another type, such as numpy's integers.
-            a, b = (network.nodes[network.index[end]].name for end in (a, b))
-            found[frozenset((a, b))] = given.get(frozenset((a, b))) or Link(a, b)
-        return found
-
+    named = partial(named_links, network)
+    wanted = named(required)
     kept = given if existing == "all" else {k: e for k, e in given.items() if e.existing} | named(existing or ())
     kept_ends = LinkTable.of(network, list(kept.values())).ends
     if candidates == "all" or (candidates is None and not given):
         links = LinkTable(network, _any_pair(network, kept_ends, notes), {}).with_links(network.links, replacing=True)
     else:
         links = LinkTable.of(network, network.links if candidates is None else list(named(candidates).values()))
+    links = links.with_links(list(wanted.values()), replacing=True)
     built, twins = [], []
-    for link, is_candidate in zip(kept.values(), links.rows_of(kept_ends) >= 0, strict=True):
+    for (pair, link), is_candidate in zip(kept.items(), links.rows_of(kept_ends) >= 0, strict=True):
         circuits = link.every_circuit() if link.circuits and link.existing and existing != "all" else []
         if planned := [circuit for circuit in circuits if not circuit.existing]:
-            twins.append(link.of_circuits(planned))
+            if doubling or pair in wanted:
+                twins.append(link.of_circuits(planned))
             if len(planned) == len(circuits):
                 raise InputError(f"{link} is marked as existing, but none of its circuits is")
             link = link.of_circuits([circuit for circuit in circuits if circuit.existing])
-        elif doubling and candidates is not None and is_candidate:
+        elif pair in wanted or (doubling and candidates is not None and is_candidate):
             twins.append(Link(link.source, link.target, length=link.length, reliability=link.reliability))
         built.append(dataclasses.replace(link, existing=True))
-    return links.with_links(built, replacing=True).with_links(twins if doubling else [], replacing=False)
+    return links.with_links(built, replacing=True).with_links(twins, replacing=False)
 
 
 def _any_pair(network: Network, existing: np.ndarray, notes: list[str]) -> np.ndarray:
@@ -100,13 +112,37 @@ def require_size(network: Network, connectivity: str) -> None:
         )
 
 
-def within_reach(
-    network: Network, links: LinkTable, connectivity: str, max_length: float, notes: list[str]
+def pair_ends(network: Network, pairs: Iterable[tuple[Hashable, Hashable]]) -> np.ndarray:
+    """The positions in `network.nodes` of each pair's ends."""
+    return LinkTable.of(network, list(named_links(network, pairs).values())).ends
+
+
+def without_forbidden(
+    network: Network, links: LinkTable, connectivity: str, forbidden: np.ndarray, notes: list[str]
 ) -> LinkTable:
-    """The existing `links`, and the new ones that are at most `max_length` long."""
+    """The existing `links`, and the new ones that join none of the `forbidden` pairs of node positions."""
+    kept = links.where(~links.is_new_among(forbidden))
+    if cause := _why_not_connected(network, kept, connectivity):
+        raise InputError(
+            f"the links that are not forbidden cannot be {WORDING[connectivity]}: {cause} ({flag('forbidden')})"
+        )
+    if staying := [kept[row] for row in kept.rows_of(forbidden).tolist() if row >= 0]:
+        notes.append(f"these forbidden links exist already, so they stay, with no second circuit: {listing(staying)}")
+    return kept
+
+
+def within_reach(
+    network: Network, links: LinkTable, connectivity: str, max_length: float, required: np.ndarray, notes: list[str]
+) -> LinkTable:
+    """The existing `links`, and the new ones that are at most `max_length` long, as the `required` pairs must be."""
     is_kept = np.array(links.column("existing"), bool)
     new = np.flatnonzero(~is_kept)
     is_kept[new] = links.lengths(new) <= max_length * _ROUNDING
+    if len(too_long := np.flatnonzero(links.is_new_among(required) & ~is_kept)):
+        raise InputError(
+            f"the required {links[too_long[0]]} is {links.lengths(too_long)[0]:.6g} long, and the limit is "
+            f"{max_length:g} ({flag('max_link_length')})"
+        )
     kept = links.where(is_kept)
     if cause := _why_not_connected(network, kept, connectivity):
         raise InputError(

@@ -40,7 +40,7 @@ class DesignLink:
 
     `load` is in the demands' unit, and `utilisation` is the share of `capacity` that it takes. `cost` is what
     the design pays for the link. What a problem does not model is None. A new link that doubles an existing one is
-    listed beside it.
+    listed beside it. It has a `length` only where a route factor keeps the network from telling it.
     """
 
     source: Hashable
@@ -53,6 +53,7 @@ class DesignLink:
     reliability: float | None = None
     existing: bool = False
     metric: float | None = None
+    length: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.existing, bool):
@@ -210,4 +211,6 @@ def _doubled(link: Link, built: DesignLink, given: Link | None) -> Link:
     """`link` with a new circuit beside it, which is the network's own planned one if it has any."""
     planned = [c for c in given.every_circuit() if not c.existing] if given and given.existing else []
     new = planned or [Circuit(length=link.length, cost=built.cost, reliability=built.reliability, existing=False)]
+    if built.length is not None:
+        new = [dataclasses.replace(circuit, length=built.length) for circuit in new]
     return link.of_circuits([*link.every_circuit(), *new])

@@ -6,9 +6,9 @@ from typing import Any
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network import Network, load_network
 from pymoo_resnet.network.load import NetworkSource
-from pymoo_resnet.problems.candidates import has_planned_circuits
-from pymoo_resnet.problems.listed_links import with_listed_links
-from pymoo_resnet.problems.options import as_pairs, flag
+from pymoo_resnet.problems.candidates import has_planned_circuits, named_links
+from pymoo_resnet.problems.listed_links import marked_as_existing, with_listed_links
+from pymoo_resnet.problems.options import CHOSEN_PAIRS, as_pairs, flag
 from pymoo_resnet.problems.resilience import ResilienceUnderCost
 
 DEFAULT_NEW_LINKS = 5
@@ -23,8 +23,10 @@ def unit_cost(network: Network, options: Mapping[str, Any]) -> dict[str, Any]:
     listed = options.get("candidates")
     own = [(link.source, link.target) for link in network.links if not link.existing] if network.links else "all"
     pairs = own if listed is None else as_pairs(listed, "candidates")
-    if pairs != "all" and all(frozenset(pair) in known or unplaced.isdisjoint(pair) for pair in pairs):
-        return {}
+    if pairs != "all":
+        pairs = [*pairs, *(options.get("required") or ())]
+        if all(frozenset(pair) in known or unplaced.isdisjoint(pair) for pair in pairs):
+            return {}
     return {"fixed_cost": options.get("fixed_cost", 1), "cost_per_length": 0}
 
 
@@ -40,7 +42,7 @@ def improvement(network: NetworkSource, **options: Any) -> ResilienceUnderCost:
     **options
         Those of `ResilienceUnderCost`. Here `budget` is where the front ends. With neither that nor `max_new_links`,
         up to five links are added. With `min_resilience` there is one design, the cheapest that meets that target, and
-        no limit but those that you give.
+        no limit but those that you give. `existing` adds to the links that are kept.
     """
     network = load_network(network)
     notes: list[str] = []
@@ -51,15 +53,22 @@ def improvement(network: NetworkSource, **options: Any) -> ResilienceUnderCost:
         role = "are the candidates" if chosen.get("candidates") is None else "give way to the candidates that you list"
         notes.append(f"the links that are not marked as existing are not built yet, and {role}")
     else:
-        chosen = {"existing": "all", "candidates": "all"} | chosen
+        chosen = {"candidates": "all"} | chosen
+        if chosen.get("existing") is None:
+            chosen["existing"] = "all"
+        elif not isinstance(chosen["existing"], str) or chosen["existing"] != "all":
+            network = marked_as_existing(network, "all")
     network, chosen = with_listed_links(network, chosen)
+    if chosen.get("required") is not None:
+        chosen["required"] = CHOSEN_PAIRS.check(chosen["required"], "required")
     if chosen.get("budget") is not None:
         if chosen.get("max_cost") not in (None, chosen["budget"]):
             raise InputError("for an improvement, budget and max_cost are the same limit: give one of them")
         chosen["max_cost"] = chosen.pop("budget")
     if not has_target and chosen.get("max_cost") is None and chosen.get("max_new_links") is None:
-        chosen["max_new_links"] = DEFAULT_NEW_LINKS
-        notes.append(f"up to {DEFAULT_NEW_LINKS} links are added ({flag('max_new_links')})")
+        n_required = len(named_links(network, chosen.get("required") or ()))
+        chosen["max_new_links"] = max(DEFAULT_NEW_LINKS, n_required)
+        notes.append(f"up to {chosen['max_new_links']} links are added ({flag('max_new_links')})")
     if unit := unit_cost(network, chosen):
         unplaced = [node.name for node in network.nodes if node.pos is None]
         where = "the nodes" if len(unplaced) == len(network.nodes) else listing(unplaced, 5)

@@ -67,16 +67,17 @@ def _weak_points(candidates: Candidates, ends: np.ndarray, weights: np.ndarray) 
     return [(-1, is_bridge)] if is_bridge.any() else []
 
 
-def require_ports(network: Network, candidates: Candidates) -> None:
+def require_ports(network: Network, candidates: Candidates, n_required: int = 0) -> None:
     """Refuse a limit on ports that some node plainly cannot keep."""
     ends, rules, n_nodes = candidates.graph.ends, candidates.rules, len(network.nodes)
-    least, is_existing = 2 if rules.connectivity == TWO_NODE else 1, candidates.floor > 0
+    least, is_fixed = 2 if rules.connectivity == TWO_NODE else 1, candidates.floor > 0
     is_only_way = (candidates.graph.degree[ends] <= least).any(axis=1)
+    has_links = "has {} links that exist or are required" if n_required else "has {} links already"
     needs = {
-        "has {} links already": np.bincount(ends[is_existing].ravel(), minlength=n_nodes),
+        has_links: np.bincount(ends[is_fixed].ravel(), minlength=n_nodes),
         "needs {} links to be 2-node-connected": np.full(n_nodes, least),
         "needs {} links, for its neighbours have no others": np.bincount(
-            ends[is_existing | is_only_way].ravel(), minlength=n_nodes
+            ends[is_fixed | is_only_way].ravel(), minlength=n_nodes
         ),
     }
     for reason, degree in needs.items():
@@ -85,27 +86,29 @@ def require_ports(network: Network, candidates: Candidates) -> None:
             raise InputError(f"{node} {reason.format(degree.max())}, and the limit is {limit} ({flag('max_degree')})")
 
 
-def _too_few_links(candidates: Candidates, needed: int, where: str = "") -> InputError:
-    allowed = candidates.rules.max_links - np.count_nonzero(candidates.floor)
+def _too_few_links(candidates: Candidates, further: int, n_required: int, where: str = "") -> InputError:
+    """A design needs `further` links than the existing and the required ones."""
+    allowed = candidates.rules.max_links - np.count_nonzero(candidates.floor) + n_required
+    needed = f"{further + n_required} new links" + (f" with the {n_required} required" if n_required else "")
     return InputError(
-        f"a {WORDING[CONNECTIVITIES[candidates.rules.connectivity]]} design needs at least {needed} new links{where}, "
+        f"a {WORDING[CONNECTIVITIES[candidates.rules.connectivity]]} design needs at least {needed}{where}, "
         f"and the limit is {allowed} ({flag('max_new_links')})"
     )
 
 
-def require_links(network: Network, candidates: Candidates) -> None:
+def require_links(network: Network, candidates: Candidates, n_required: int = 0) -> None:
     """Refuse a limit on new links that cannot join the parts, or give each node the links that it lacks."""
-    (weights, needed), is_existing = circuit_weights(candidates), candidates.floor > 0
-    ends, graph = candidates.graph.ends[is_existing], nx.empty_graph(len(network.nodes))
+    (weights, needed), is_fixed = circuit_weights(candidates), candidates.floor > 0
+    ends, graph = candidates.graph.ends[is_fixed], nx.empty_graph(len(network.nodes))
     graph.add_edges_from(ends.tolist())
-    lacking = np.maximum(needed - np.bincount(ends.ravel(), weights[is_existing].repeat(2), len(graph)), 0)
+    lacking = np.maximum(needed - np.bincount(ends.ravel(), weights[is_fixed].repeat(2), len(graph)), 0)
     least = max(nx.number_connected_components(graph) - 1, int(np.ceil(lacking.sum() / 2 / weights.max())))
     if len(ends) + least > candidates.rules.max_links:
         weak = listing((network.nodes[node].name for node in np.flatnonzero(lacking).tolist()), 6)
-        raise _too_few_links(candidates, least, f", as at {weak}" if weak else "")
+        raise _too_few_links(candidates, least, n_required, f", as at {weak}" if weak else "")
 
 
-def exact_topology(network: Network, candidates: Candidates) -> np.ndarray:
+def exact_topology(network: Network, candidates: Candidates, n_required: int = 0) -> np.ndarray:
     """A valid topology, by an integer program that minimises what is over the limits and adds cuts as needed."""
     from scipy import optimize, sparse  # slow to import, and seldom needed
 
@@ -138,7 +141,7 @@ def exact_topology(network: Network, candidates: Candidates) -> np.ndarray:
                 f"{crowded} ({flag('max_degree')})"
             )
         if solved.x[-1] > 0.5:
-            raise _too_few_links(candidates, int(chosen.sum() - np.count_nonzero(candidates.floor)))
+            raise _too_few_links(candidates, int(chosen.sum() - np.count_nonzero(candidates.floor)), n_required)
         if not (cuts := list(violated_cuts(candidates, chosen))):
             return chosen
         for cut in cuts:

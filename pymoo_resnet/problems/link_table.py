@@ -20,10 +20,15 @@ class LinkTable(Sequence[Link]):
         The positions in `network.nodes` of each link's two ends, one row a link.
     described
         By row, the links that may have attributes. The others are bare: they have only their ends.
+    route_factor
+        The length of a new link that states none, over the straight distance between its ends.
     """
 
-    def __init__(self, network: Network, ends: np.ndarray, described: Mapping[int, Link]) -> None:
+    def __init__(
+        self, network: Network, ends: np.ndarray, described: Mapping[int, Link], route_factor: float = 1.0
+    ) -> None:
         self.network, self.ends, self.described = network, ends, dict(sorted(described.items()))
+        self.route_factor = route_factor
 
     @classmethod
     def of(cls, network: Network, links: Sequence[Link]) -> "LinkTable":
@@ -76,18 +81,30 @@ class LinkTable(Sequence[Link]):
         return values
 
     def lengths(self, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """What `network.length` gives for each of these rows."""
+        """For each of these rows, its own length or else the distance, which for a new link is times `route_factor`."""
         lengths = np.full(len(self), np.nan)
         lengths[list(self.described)] = np.array([link.length for link in self.described.values()], float)
         lengths = lengths[rows]
         is_lacking = np.isnan(lengths)
         lengths[is_lacking] = self.network.distances(self.ends[rows][is_lacking])
+        if self.route_factor != 1:
+            lengths[is_lacking & ~np.array(self.column("existing"), bool)[rows]] *= self.route_factor
         return lengths
+
+    def with_route_factor(self, route_factor: float) -> "LinkTable":
+        return LinkTable(self.network, self.ends, self.described, route_factor)
+
+    def is_new_among(self, pairs: np.ndarray) -> np.ndarray:
+        """Whether each link is a new one between one of these pairs of node positions."""
+        keys, wanted = (pair_keys(ends, len(self.network.nodes)) for ends in (self.ends, pairs))
+        is_among = np.isin(keys, wanted)
+        is_among[[row for row, link in self.described.items() if link.existing]] = False
+        return is_among
 
     def where(self, is_kept: np.ndarray) -> "LinkTable":
         new_row = is_kept.cumsum() - 1
         described = {int(new_row[row]): link for row, link in self.described.items() if is_kept[row]}
-        return LinkTable(self.network, self.ends[is_kept], described)
+        return LinkTable(self.network, self.ends[is_kept], described, self.route_factor)
 
     def with_links(self, links: Sequence[Link], *, replacing: bool) -> "LinkTable":
         """With `links` at the end or, if `replacing`, each in the place of its pair where that is here already."""
@@ -97,7 +114,8 @@ class LinkTable(Sequence[Link]):
         rows[is_new] = len(self) + np.arange(is_new.sum())
         ends = np.vstack([self.ends, added[is_new]])
         ends[rows] = added
-        return LinkTable(self.network, ends, self.described | dict(zip(rows.tolist(), links, strict=True)))
+        described = self.described | dict(zip(rows.tolist(), links, strict=True))
+        return LinkTable(self.network, ends, described, self.route_factor)
 
     def rows_of(self, pairs: np.ndarray) -> np.ndarray:
         """The first row that joins each pair of node positions, either way round, or -1."""
@@ -116,7 +134,7 @@ class LinkTable(Sequence[Link]):
         for row, link in self.described.items():
             circuits = [link.of_circuits([each]) for each in link.every_circuit()] if link.circuits else [link]
             described.update(enumerate(circuits, int(first[row])))
-        return LinkTable(self.network, self.ends.repeat(counts, axis=0), described), first
+        return LinkTable(self.network, self.ends.repeat(counts, axis=0), described, self.route_factor), first
 
 
 def pair_keys(ends: np.ndarray, n_nodes: int) -> np.ndarray:

@@ -21,7 +21,7 @@ from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.units import in_length_unit, in_rate_unit
 from pymoo_resnet.problems.options import as_pairs
 
-LISTING_OPTIONS = ("existing", "candidates")
+LISTING_OPTIONS = ("existing", "candidates", "required", "forbidden")
 Pair = frozenset[Hashable]
 
 
@@ -33,25 +33,39 @@ def with_listed_links(network: Network, options: Mapping[str, Any]) -> tuple[Net
     """The network with the links that the options list, and the options with pairs in their place."""
     options = dict(options)
     for name in LISTING_OPTIONS:
-        if not lists_links(options.get(name)):
+        value = options.get(name)
+        if not (sources := _sources(value)):
             continue
-        listed = _load(network, options[name], name)
-        options[name] = [(link.source, link.target) for link in listed.links]
-        if not network.links and options.get("candidates") is None:
-            options["candidates"] = "all"  # as they were while the network had no links
-        if name != "existing":
-            network = _marked(network, options.get("existing"))
-            options["existing"] = None
-        network = _merged(network, listed, are_new=name != "existing")
+        options[name] = [pair for pair in value if not lists_links(pair)] if isinstance(value, list) else []
+        for source in sources:
+            listed = _load(network, source, name)
+            options[name] += [(link.source, link.target) for link in listed.links]
+            network = _joined(network, listed, name, options)
     return network, options
+
+
+def _sources(value: Any) -> list[Any]:
+    """The files and networks in an option's value, which may be a list of those and of pairs."""
+    return [part for part in (value if isinstance(value, list) else [value]) if lists_links(part)]
+
+
+def _joined(network: Network, listed: Network, option: str, options: dict[str, Any]) -> Network:
+    """The network with one option's `listed` links. The other `options` are changed so that they mean what they did."""
+    if option == "forbidden":
+        return network.with_notes(listed.notes, listed.warnings)
+    if not network.links and options.get("candidates") is None:
+        options["candidates"] = "all"  # as they were while the network had no links
+    if option != "existing":
+        network = marked_as_existing(network, options.get("existing"))
+        options["existing"] = None
+    return _merged(network, listed, are_new=option != "existing", replace_plans=option == "required")
 
 
 def _load(network: Network, source: Any, option: str) -> Network:
     if isinstance(source, str | os.PathLike):
         if not os.path.exists(source):
-            raise InputError(
-                f'{option} must be pairs of nodes, "all" or a file of links, and there is no file {source}'
-            )
+            forms = 'pairs of nodes, "all"' if option in ("existing", "candidates") else "pairs of nodes"
+            raise InputError(f"{option} must be {forms} or a file of links, and there is no file {source}")
         listed = read_links(network, Path(source), Request())
     else:
         listed = load_network(source)
@@ -61,7 +75,7 @@ def _load(network: Network, source: Any, option: str) -> Network:
     return in_length_unit(in_rate_unit(listed, network.rate_unit), network.unit_of_length)
 
 
-def _marked(network: Network, existing: Any) -> Network:
+def marked_as_existing(network: Network, existing: Any) -> Network:
     """The network with the `existing` links marked, which tells them from the links that are about to join it."""
     if existing is None:
         return network
@@ -79,13 +93,13 @@ def _pair(link: Link) -> Pair:
     return frozenset((link.source, link.target))
 
 
-def _merged(network: Network, listed: Network, *, are_new: bool) -> Network:
+def _merged(network: Network, listed: Network, *, are_new: bool, replace_plans: bool) -> Network:
     links, replaced = {_pair(link): link for link in network.links}, []
     for link in listed.links:
         known, values = links.setdefault(_pair(link), link), attributes(link, "source", "target")
         changes = {name: getattr(link, name) for name in values if getattr(link, name) != getattr(known, name)}
         if changes and are_new and known.existing and not link.existing:
-            links[_pair(link)] = _with_planned_circuits(known, link)
+            links[_pair(link)] = _with_planned_circuits(known.existing_part() if replace_plans else known, link)
         elif changes:
             links[_pair(link)] = dataclasses.replace(known, **changes)
             replaced += [f"{name} of {known}" for name in changes if name in attributes(known)]

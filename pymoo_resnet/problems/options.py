@@ -55,6 +55,12 @@ def as_pairs(pairs: Any, what: str) -> Any:
     return listed
 
 
+def _as_chosen_pairs(pairs: Any, what: str) -> Any:
+    if isinstance(pairs, str):
+        raise InputError(f"{what} must be pairs of nodes or a file of links, not {pairs!r}")
+    return as_pairs(pairs, what)
+
+
 def _as_nodes(nodes: Any, what: str) -> tuple[Any, ...]:
     return as_tuple(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes, what)
 
@@ -90,6 +96,7 @@ AMOUNT = Form(positive, "X", float)
 PROBABILITY = Form(probability, "P", _read_probability)
 SHARE = Form(_as_share, "U", _read_share)
 PAIRS = Form(as_pairs, "LINKS")
+CHOSEN_PAIRS = Form(_as_chosen_pairs, "LINKS")  # never "all", and its flag may be repeated
 NODES = Form(_as_nodes, "A,B,...")
 YES_OR_NO = Form(yes_or_no, "{yes,no}", _read_yes_or_no)
 TARIFF = Form(as_tariff, "CAPACITY:COST,...", read_records)

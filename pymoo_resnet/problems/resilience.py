@@ -23,7 +23,7 @@ from pymoo_resnet.problems import target_reach
 from pymoo_resnet.problems.base import Remedy, Scores
 from pymoo_resnet.problems.candidates import Links, Pairs, has_planned_circuits
 from pymoo_resnet.problems.description import Description, length_unit
-from pymoo_resnet.problems.design import Design, DesignLink
+from pymoo_resnet.problems.design import Design
 from pymoo_resnet.problems.estimate import Effort, Resilience, contracted, estimated, swept
 from pymoo_resnet.problems.failure_model import (
     Assumptions,
@@ -163,6 +163,9 @@ class ResilienceUnderCost(TopologyProblem):
         group_reliability: float | None = None,
         terminals: Iterable[Hashable] | None = None,
         min_resilience: float | None = None,
+        forbidden: Links = None,
+        required: Links = None,
+        route_factor: float | None = None,
     ) -> None:
         super().__init__(network, **ResilienceOptions.pick(locals()))
 
@@ -173,12 +176,13 @@ class ResilienceUnderCost(TopologyProblem):
             self.network, self.links, self.options.fixed_cost, self.options.cost_per_length, self.defaults
         )
         self._lay_out(prices, self.is_existing, 1)
-        if self.twins:
+        if not self.is_required[list(self.twins)].all():
             self.defaults.append(f"a new link may double an existing one, and fails apart from it ({flag('doubling')})")
         self.assumed = Assumptions.among(self.options)
         self.failures = failure_model(self.network, self.assumed, self.links)
         self.defaults += self.failures.notes
         self.max_cost, self.max_states = self._cost_limit(), self._state_limit()
+        self._require_affordable()
         self._choose_objectives()
         self._declare_topology(constrained=self.has_target or self.candidates.cost.sum() > self.max_cost)
         if self.meets_target_today:
@@ -193,6 +197,13 @@ class ResilienceUnderCost(TopologyProblem):
         return (
             options.max_new_links is not None or options.connectivity != "2-node" or has_planned_circuits(self.network)
         )
+
+    def _require_affordable(self) -> None:
+        if self.overspend(cost := self.candidates.cost[self.is_required].sum()) > 0:
+            limit = "the budget" if self.options.budget is not None else "the limit on cost"
+            raise InputError(
+                f"the required links alone cost {cost:.10g}, and {limit} is {self.max_cost:.10g} ({flag('required')})"
+            )
 
     def _choose_objectives(self) -> None:
         name = "all-terminal reliability" if self.options.all_terminal else "resilience"
@@ -257,9 +268,11 @@ class ResilienceUnderCost(TopologyProblem):
         if self.options.max_new_links is not None or self.has_target:
             return math.inf
         limit, reason = 2 * self.cheapest_cost(), "twice the cheapest design found"
-        if not limit:  # the existing links are a design already
+        if not limit or self.is_floor_valid:  # no link has to be chosen
             prices = np.sort(self.candidates.cost[self.candidates.floor == 0])
             limit, reason = float(prices[: len(self.network.nodes)].sum()), "the price of one new link a node"
+            if self.n_required:
+                limit, reason = limit + self.cheapest_cost(), f"{reason} and of the required ones"
         self.defaults.append(f"the front ends at cost {limit:.10g}, {reason} ({flag('max_cost')})")
         return limit
 
@@ -367,7 +380,7 @@ class ResilienceUnderCost(TopologyProblem):
             share_tasks(estimate, len(wide))
         columns = {"cost": cost, "resilience": _in_F(chances)}
         if self.options.count_new_links:
-            columns["new_links"] = np.count_nonzero(self.candidates.floor < X, axis=1)
+            columns["new_links"] = np.count_nonzero(self.is_existing < X, axis=1)
         F = np.column_stack([columns[objective.name] for objective in self.own_objectives])
         extras = {"standard_error": errors, "failure": chances[:, 1]}
         if self.has_target:  # the measure that is not in F, for `Batch.objectives`
@@ -398,8 +411,7 @@ class ResilienceUnderCost(TopologyProblem):
         cost, is_valid = self.inspect(x[None])
         links = []
         for i, works in zip(np.flatnonzero(x).tolist(), model.link_up().tolist(), strict=True):
-            link, price = self.links[i], float(self.candidates.cost[i])
-            links.append(DesignLink(link.source, link.target, cost=price, reliability=works, existing=link.existing))
+            links.append(self._design_link(x, i, cost=float(self.candidates.cost[i]), reliability=works))
         objectives: dict[str, float] = {"cost": float(cost[0]), "resilience": found.value}
         if self.options.count_new_links:
             objectives["new_links"] = sum(not link.existing for link in links)

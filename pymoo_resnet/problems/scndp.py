@@ -22,7 +22,7 @@ from pymoo_resnet.problems.base import Scores, overloaded_links
 from pymoo_resnet.problems.batch import LinkTraffic
 from pymoo_resnet.problems.candidates import Links, Pairs, has_planned_circuits
 from pymoo_resnet.problems.description import Description
-from pymoo_resnet.problems.design import CapacityRule, Design, DesignLink, Route
+from pymoo_resnet.problems.design import CapacityRule, Design, Route
 from pymoo_resnet.problems.link_prices import note_free_links
 from pymoo_resnet.problems.objectives import Objective
 from pymoo_resnet.problems.options import AMOUNT, Form, choice, fill_in, flag, option, read_records
@@ -115,6 +115,9 @@ class SCNDP(TopologyProblem):
         max_delay: float | None = None,
         connectivity: str = SCNDPOptions.connectivity,
         max_new_links: int | None = None,
+        forbidden: Links = None,
+        required: Links = None,
+        route_factor: float | None = None,
     ) -> None:
         super().__init__(network, **SCNDPOptions.pick(locals()))
 
@@ -129,6 +132,7 @@ class SCNDP(TopologyProblem):
             has_queues=True, capacity_per_load=self.packet_bits, capacity_unit="bit/s", load_unit="packets/s"
         )
         self._choose_links()
+        self._refuse_second_circuits()
         if has_planned_circuits(self.network):
             self.defaults.append("circuits that are planned beside existing ones are left out: a link has one type")
         self._describe_traffic()
@@ -162,6 +166,14 @@ class SCNDP(TopologyProblem):
         for smaller, larger in itertools.pairwise(self.link_types):
             if smaller.capacity == larger.capacity:
                 raise InputError(f"two link types have the capacity {larger.capacity}: keep one")
+
+    def _refuse_second_circuits(self) -> None:
+        is_built = self._table.where(self.is_existing).rows_of(self.link_ends[self.is_required]) >= 0
+        if doubled := [self.links[i] for i in np.flatnonzero(self.is_required)[is_built]]:
+            raise InputError(
+                f"these required links exist already, and SCNDP builds no second circuit: {listing(doubled)} "
+                f"({flag('required')})"
+            )
 
     def _describe_traffic(self) -> None:
         network = self.network
@@ -303,12 +315,10 @@ class SCNDP(TopologyProblem):
         )
         links = []
         for i in np.flatnonzero(x).tolist():
-            link, load, capacity = (self.links[i], max(float(flows.flow[i]), 0.0), float(self._capacity[i, x[i]]))
+            load, capacity = max(float(flows.flow[i]), 0.0), float(self._capacity[i, x[i]])
             terms = {"cost": float(traffic.price[i, x[i]]), "utilisation": load * self.packet_bits / capacity}
             whole = int(capacity) if capacity.is_integer() else capacity
-            links.append(
-                DesignLink(link.source, link.target, capacity=whole, load=load, existing=link.existing, **terms)
-            )
+            links.append(self._design_link(x, i, capacity=whole, load=load, **terms))
         objectives = {"cost": float(values[0, _COST]), "delay": float(values[0, _QUEUE] / traffic.volume.sum())}
         feasible = bool(self.inspect(x[None])[1][0] and self.interpret(values)[1][0] <= 0)
         details = {"packet_bits": self.packet_bits}

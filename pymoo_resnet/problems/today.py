@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # A limit on new designs must not keep today's network from being scored.
 _NO_LIMITS = {"connectivity": "connected", "max_new_links": None, "max_degree": None, "max_link_length": None}
+_NO_LIMITS |= {"forbidden": None, "required": None}
 # From candidate links to a problem that has only those, which is quick to build.
 ProblemOver = Callable[[Pairs], "TopologyProblem"]
 

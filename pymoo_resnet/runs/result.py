@@ -24,7 +24,13 @@ from pymoo_resnet.problems import Design, Objective
 from pymoo_resnet.problems.base import PROBLEMS, NetworkProblem
 from pymoo_resnet.problems.description import Description
 from pymoo_resnet.problems.today import Today
-from pymoo_resnet.released import defaults_to_keep, objectives_today, options_today, restore_fields
+from pymoo_resnet.released import (
+    defaults_to_keep,
+    objectives_today,
+    options_today,
+    restore_fields,
+    with_straight_routes,
+)
 from pymoo_resnet.runs import choosing, result_format, running
 
 if TYPE_CHECKING:
@@ -159,7 +165,7 @@ class Result:
             )
         if not result_format.is_stored_alike(problem.network, self.network):
             raise InputError("the problem is of another network than the result")
-        stored, given = result_format.options_data(self.options), result_format.options_data(problem.options)
+        stored, given = map(result_format.options_data, (with_straight_routes(self.options), problem.options))
         if differing := [name for name, value in stored.items() if given.get(name) != value]:
             raise InputError(f"the problem and the result differ in the options {listing(differing)}")
         return problem.unpenalised()

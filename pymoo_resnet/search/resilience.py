@@ -137,7 +137,7 @@ class ResilienceAnnealer(Annealer):
         return self._goal(self.problem.max_cost)._replace(target=self.problem.max_log_hazard, undercut=undercut)
 
     def _goal(self, budget: float, new_links: float = np.inf) -> Goal:
-        problem, existing = self.problem, np.count_nonzero(self.problem.candidates.floor)
+        problem, existing = self.problem, np.count_nonzero(self.problem.is_existing)
         most_links = min(existing + new_links, problem.candidates.rules.max_links)
         additions = _ADDITIONS * min(existing / (self._n_nodes - 1), 1) ** 2
         if self._n_nodes > LARGE:
@@ -156,7 +156,7 @@ class ResilienceAnnealer(Annealer):
         if self.problem.has_target:
             return np.c_[np.zeros(len(front)), front]
         if self.problem.options.count_new_links:
-            return np.c_[front[:, 1], front[:, 0], front[:, 2] + np.count_nonzero(self.problem.candidates.floor)]
+            return np.c_[front[:, 1], front[:, 0], front[:, 2] + np.count_nonzero(self.problem.is_existing)]
         return front[:, ::-1]
 
     def make_planners(self) -> list[Planner]:

@@ -36,8 +36,9 @@ _RESILIENCE = partial(
     cost_per_length=1,
     max_states=16_000,
     samples=20_000,
+    route_factor=1,
 )
-_SCNDP = partial(SCNDP, connectivity="2-node", routing="flow-deviation")
+_SCNDP = partial(SCNDP, connectivity="2-node", routing="flow-deviation", route_factor=1)
 _PATHS = partial(ResilientPaths, disjoint=None, backup="largest", spare_capacity=False, link_cost=1)
 _MASNDP = partial(
     MASNDP,

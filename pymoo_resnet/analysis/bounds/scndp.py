@@ -144,8 +144,8 @@ class SCNDPProver(Prover[SCNDP]):
         """The cheapest topology settles the question if its cheapest types carry the traffic."""
         problem, floor = self.problem, self.problem.candidates.floor
         prices = problem.traffic.price[:, 1:]
-        cheapest_type = np.where(floor, floor, 1 + prices.argmin(axis=1))  # a larger type may be the cheaper one
-        cost = np.where(floor, 0, prices.min(axis=1))
+        cheapest_type = np.where(problem.is_existing, floor, 1 + prices.argmin(axis=1))  # a larger one may be cheaper
+        cost = np.where(problem.is_existing, 0, prices.min(axis=1))
         lower, built = cheapest_topology(problem, cost, time.time() + _FOR_TOPOLOGY * (deadline - time.time()), start)
         if built is not None and problem.decode(x := built * cheapest_type).feasible:
             return lower, x

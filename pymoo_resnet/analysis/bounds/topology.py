@@ -8,15 +8,15 @@ from pymoo_resnet.search.milp.program import Program
 
 
 def require_rules(program: Program, problem: TopologyProblem, built: np.ndarray) -> None:
-    """Existing links, the limits, and enough links at each node. `built` has a row of variables for each link."""
-    ends, is_new = problem.candidates.graph.ends[:, :, None], problem.candidates.floor == 0
+    """Existing and required links, the limits, and enough links at each node. `built` has a row for each link."""
+    ends, is_open = problem.candidates.graph.ends[:, :, None], problem.candidates.floor == 0
     weights, needed = circuit_weights(problem.candidates)
     program.require((ends, built[:, None], weights[:, None, None]), low=needed)
     if problem.options.max_degree is not None:
         program.require((ends, built[:, None], 1), high=problem.options.max_degree)
     if problem.options.max_new_links is not None:
-        program.require((0, built[is_new], 1), high=problem.options.max_new_links)
-    program.require((0, built[~is_new], 1), low=np.count_nonzero(~is_new))
+        program.require((0, built[is_open], 1), high=problem.options.max_new_links - problem.n_required)
+    program.require((0, built[~is_open], 1), low=np.count_nonzero(~is_open))
 
 
 def cheapest_topology(
@@ -34,8 +34,8 @@ def cheapest_topology(
         )
         / 2
     )
-    if problem.is_valid_today:
-        return 0.0, floor > 0
+    if problem.is_floor_valid:
+        return float(cost[problem.is_required].sum()), floor > 0
     program = Program()
     built = program.variables(len(ends))
     program.add_cost(built, cost)

@@ -11,7 +11,7 @@ PLANNERS = {"tours": TourPlanner, "regions": RegionPlanner}
 
 
 def suits_planner(problem: TopologyProblem, name: str) -> bool:
-    return problem.suits_tours if name == "tours" else not problem.is_valid_today
+    return problem.suits_tours if name == "tours" else not problem.is_floor_valid
 
 
 def make_planners(problem: TopologyProblem, moves: Collection[str], enough: float = 0.0) -> list[Planner]:
