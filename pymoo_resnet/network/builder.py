@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network.angles import Angle
-from pymoo_resnet.network.components import Demand, Link, LinkType, Node, as_tuple
+from pymoo_resnet.network.components import BUILD_MARKS, Demand, Link, LinkType, Node, as_tuple
 from pymoo_resnet.network.graph_values import listed_records, named_numbers
 from pymoo_resnet.network.inventory import report_unused, settle_inventory
 from pymoo_resnet.network.lengths import Sites, settle_coordinates, settle_lengths
@@ -157,6 +157,7 @@ class NetworkBuilder:
             rate_unit = settle_rates(self, of_links, of_demands, of_types, packet_bits)
             settle_prices(self, of_links, of_types)
         self._drop_unrelated_metrics(of_links)
+        self._drop_unrelated_marks(of_links)
         circuit_ids = [values.pop("id", None) for values in of_links]
         links = _made(Link, link_records)
         with located(self.origin):
@@ -276,6 +277,15 @@ class NetworkBuilder:
             else:
                 records.append((where, values))
         return records
+
+    def _drop_unrelated_marks(self, links: Sequence[Values]) -> None:
+        """A `required` that is yes or no on no link means something else, such as a capacity."""
+        for mark in BUILD_MARKS:
+            given = [values[mark] for values in links if mark in values]
+            if given and not any(value in (True, False) for value in given):
+                self.warn(f"no link's `{mark}` is yes or no, so these values are not used", *map(str, given))
+                for values in links:
+                    values.pop(mark, None)
 
     def _drop_unrelated_metrics(self, links: Sequence[Values]) -> None:
         """A `metric` that is a number on no link means something else, such as what was measured."""

@@ -9,6 +9,7 @@ from typing import Any
 from pymoo_resnet.errors import InputError, number, positive, probability, whole
 
 Tariff = tuple[tuple[float, float], ...]
+BUILD_MARKS = ("required", "forbidden")  # the fields of a link that say whether to build it
 
 
 def _normalise(part: object, check: Callable[[Any, str], Any], *fields: str) -> None:
@@ -19,9 +20,11 @@ def _normalise(part: object, check: Callable[[Any, str], Any], *fields: str) -> 
             object.__setattr__(part, field, check(value, f"the {field} of {part}"))
 
 
-def _state_without_unset(field: str) -> Callable[[Any], dict[str, Any]]:
+def _state_without_unset(*fields: str) -> Callable[[Any], dict[str, Any]]:
     """A stored study knows its network by its state, so a field that releases lack counts only where it is set."""
-    return lambda part: {key: value for key, value in vars(part).items() if key != field or value is not None}
+    return lambda part: {
+        key: value for key, value in vars(part).items() if key not in fields or value is not getattr(type(part), key)
+    }
 
 
 def as_tuple(value: Any, what: str) -> tuple[Any, ...]:
@@ -147,6 +150,8 @@ class Link:
         holds every circuit.
     metric
         What routers add up to find the shortest paths, the same both ways.
+    required, forbidden
+        The topology problems always build it, or never.
     """
 
     source: Hashable
@@ -164,8 +169,10 @@ class Link:
     existing: bool = False
     circuits: tuple[Circuit, ...] = ()
     metric: float | None = None
+    required: bool = False
+    forbidden: bool = False
 
-    __getstate__ = _state_without_unset("metric")
+    __getstate__ = _state_without_unset("metric", *BUILD_MARKS)
 
     def __post_init__(self) -> None:
         _normalise(self, _as_name, "source", "target")
@@ -176,7 +183,7 @@ class Link:
         _normalise(self, positive, "metric")
         _normalise(self, as_tariff, "levels", "modules")
         _normalise(self, _as_names, "risk_groups")
-        _normalise(self, _as_flag, "existing")
+        _normalise(self, _as_flag, "existing", *BUILD_MARKS)
         _normalise(self, _as_circuits, "circuits")
         if self.circuits:
             named = (group for circuit in self.circuits for group in circuit.risk_groups)
@@ -204,6 +211,10 @@ class Link:
         summary: dict[str, Any] = {key: next(iter(values), None) for key, values in known.items()}
         summary |= {"reliability": common.get("reliability"), "existing": any(c.existing for c in circuits)}
         return replace(self, **summary, risk_groups=pooled, circuits=own)
+
+    @property
+    def has_build_mark(self) -> bool:
+        return self.required or self.forbidden
 
     def existing_part(self) -> "Link":
         """This link without the circuits that are only planned beside existing ones."""

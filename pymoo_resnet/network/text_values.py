@@ -231,7 +231,7 @@ def parse_value(field: str, value: Any, marks: str = "") -> Any:
         return None
     if field == "metric" and not (_plain_readings(text, marks) if marks else _PLAIN.fullmatch(text)):
         return text  # whether that is an error depends on the other links' metrics
-    if field == "existing":
+    if field in ("existing", "required", "forbidden"):
         return _FLAGS.get(text.casefold(), text)
     if field == "pos":
         return parse_position(text) or _numbers(text, field)

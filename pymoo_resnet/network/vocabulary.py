@@ -56,6 +56,8 @@ _SYNONYMS = {
         "metric": f"{_joined('igp ospf isis', 'metric cost weight')} routingmetric linkmetric metric",
         "risk_groups": "riskgroups riskgroup srlg srlgs",
         "existing": "existing built",
+        "required": "required mustbuild",
+        "forbidden": "forbidden donotbuild",
         "circuits": "circuits",
         "circuit_id": f"{_joined('circuit ckt cct cable', _KEY)} cid circuit ckt",
         "link_id": f"{_joined('link span line branch segment route trunk edge', _KEY)} id uid uuid "

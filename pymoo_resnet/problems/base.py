@@ -96,6 +96,8 @@ class NetworkProblem(ExtensibleProblem):
         self.options_type.require_known(options, type(self).__name__)
         self.network, self.options = network, self.options_type(**options)
         self.defaults: list[str] = []
+        if any(link.has_build_mark for link in network.links):  # a problem that honours them has made them options
+            self.defaults.append("links are marked as required or forbidden, which this problem does not model")
         self._build()
         self._built = dict(vars(self))
 

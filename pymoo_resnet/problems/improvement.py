@@ -48,7 +48,7 @@ def improvement(network: NetworkSource, **options: Any) -> ResilienceUnderCost:
     notes: list[str] = []
     has_target = options.get("min_resilience") is not None
     chosen: dict[str, Any] = {"connectivity": "connected", "count_new_links": not has_target} | options
-    is_marked = [link.existing for link in network.links]
+    is_marked = [link.existing for link in network.links if link.existing or not link.has_build_mark]
     if has_planned_circuits(network) or (any(is_marked) and not all(is_marked)):
         role = "are the candidates" if chosen.get("candidates") is None else "give way to the candidates that you list"
         notes.append(f"the links that are not marked as existing are not built yet, and {role}")

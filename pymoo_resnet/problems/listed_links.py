@@ -1,7 +1,8 @@
 """Options that list links by a file or a network, and not as bare pairs of nodes.
 
 Such links bring their prices, lengths and ducts. Those go into the problem's network, and the option keeps the pairs.
-So a result holds all that was read, and needs no second file to be run again.
+So a result holds all that was read, and needs no second file to be run again. Links that are marked as
+required or forbidden join those options too.
 """
 
 import dataclasses
@@ -14,12 +15,13 @@ import networkx as nx
 
 from pymoo_resnet.errors import InputError, listing
 from pymoo_resnet.network import Link, Network, load_network
+from pymoo_resnet.network.components import BUILD_MARKS
 from pymoo_resnet.network.doubts import with_doubts
 from pymoo_resnet.network.model import attributes
 from pymoo_resnet.network.readers.links import read_links
 from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.network.units import in_length_unit, in_rate_unit
-from pymoo_resnet.problems.options import as_pairs
+from pymoo_resnet.problems.options import CHOSEN_PAIRS, as_pairs
 
 LISTING_OPTIONS = ("existing", "candidates", "required", "forbidden")
 Pair = frozenset[Hashable]
@@ -32,6 +34,12 @@ def lists_links(value: Any) -> bool:
 def with_listed_links(network: Network, options: Mapping[str, Any]) -> tuple[Network, dict[str, Any]]:
     """The network with the links that the options list, and the options with pairs in their place."""
     options = dict(options)
+    marked: dict[str, list[tuple[Hashable, Hashable]]] = {mark: [] for mark in BUILD_MARKS}
+    if any(link.has_build_mark for link in network.links):
+        if not _sources(options.get("existing")):
+            network = marked_as_existing(network, options.get("existing"))
+            options["existing"] = None
+        network = _without_marks(network, marked)
     for name in LISTING_OPTIONS:
         value = options.get(name)
         if not (sources := _sources(value)):
@@ -39,9 +47,41 @@ def with_listed_links(network: Network, options: Mapping[str, Any]) -> tuple[Net
         options[name] = [pair for pair in value if not lists_links(pair)] if isinstance(value, list) else []
         for source in sources:
             listed = _load(network, source, name)
+            if name in BUILD_MARKS:
+                listed = _rows_for(listed, name)
             options[name] += [(link.source, link.target) for link in listed.links]
-            network = _joined(network, listed, name, options)
+            network = _joined(network, _without_marks(listed, marked), name, options)
+    for mark, pairs in marked.items():
+        if pairs:
+            given = () if options.get(mark) is None else CHOSEN_PAIRS.check(options[mark], mark)
+            options[mark] = list(dict.fromkeys([*given, *pairs]))
     return network, options
+
+
+def _rows_for(listed: Network, mark: str) -> Network:
+    """If a file of required links marks some as required, those alone are meant. Likewise for forbidden ones."""
+    rows = [link for link in listed.links if getattr(link, mark)]
+    if not 0 < len(rows) < len(listed.links):
+        return listed
+    note = f"of the {len(listed.links)} links listed for `{mark}`, only the {len(rows)} that are marked so are used"
+    return listed.replace(links=rows).with_notes([note])
+
+
+def _without_marks(network: Network, marked: Mapping[str, list[tuple[Hashable, Hashable]]]) -> Network:
+    """The network without its links' marks of required and forbidden, whose pairs are added to `marked`."""
+    if not any(link.has_build_mark for link in network.links):
+        return network
+    links, built = [], []
+    for link in network.links:
+        if link.required and all(circuit.existing for circuit in link.every_circuit()):
+            built.append(link)
+        elif link.required:
+            marked["required"].append((link.source, link.target))
+        if link.forbidden:
+            marked["forbidden"].append((link.source, link.target))
+        links.append(dataclasses.replace(link, required=False, forbidden=False) if link.has_build_mark else link)
+    notes = [f"these links are marked as required, and exist already: {listing(built)}"] if built else []
+    return network.replace(links=links).with_notes(notes)
 
 
 def _sources(value: Any) -> list[Any]:
@@ -76,14 +116,25 @@ def _load(network: Network, source: Any, option: str) -> Network:
 
 
 def marked_as_existing(network: Network, existing: Any) -> Network:
-    """The network with the `existing` links marked, which tells them from the links that are about to join it."""
+    """The network with the `existing` links marked, which tells them from the links that are about to join it.
+
+    A link that is marked as required or forbidden is not built yet, so "all" leaves it out.
+    """
     if existing is None:
         return network
     links = {_pair(link): link for link in network.links}
     pairs = as_pairs(existing, "existing")
-    if pairs != "all":
+    if pairs == "all":
+        to_come = [link for link in network.links if link.has_build_mark and not link.existing]
+        if unclear := [link for link in to_come if len(link.circuits) > 1]:
+            raise InputError(
+                f"these links are required or forbidden, and have several circuits: {listing(unclear)}. "
+                "Mark the links and circuits that exist, in a column `existing`"
+            )
+        pairs = [(link.source, link.target) for link in network.links if not link.has_build_mark]
+    else:
         links = {frozenset(pair): Link(*pair) for pair in pairs} | links
-    for pair in links if pairs == "all" else map(frozenset, pairs):
+    for pair in map(frozenset, pairs):
         circuits = [dataclasses.replace(circuit, existing=None) for circuit in links[pair].circuits]
         links[pair] = dataclasses.replace(links[pair], existing=True, circuits=tuple(circuits))
     return network.replace(links=links.values())

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from pymoo_resnet import Demand, InputError, Link, Network, Node
+from pymoo_resnet import Demand, InputError, Link, Network, Node, load_network
 from pymoo_resnet.analysis import check_result, load_result, resilience, solve, with_bounds
 from pymoo_resnet.analysis.bounds.topology import cheapest_topology
 from pymoo_resnet.cli import main
@@ -141,3 +141,42 @@ def test_flags_add_up_and_a_file_brings_its_price(tmp_path, monkeypatch):
 def test_existing_adds_to_the_links_of_an_improvement():
     for more in ([("a", "e")], SITES.replace(links=[Link("a", "e")])):
         assert improvement(CHAIN, existing=more).is_existing.sum() == 5
+
+
+MARKED = "from,to,cost,required,forbidden\na,b,,,\nb,c,,no,\nc,d,,,\nd,e,,,\na,c,7,yes,\na,e,1,,x\n"
+
+
+@pytest.mark.parametrize("suffix", ["json", "graphml", "xlsx"])
+def test_columns_of_the_links_become_options(tmp_path, suffix):
+    (tmp_path / "links.csv").write_text(MARKED)
+    network = SITES.replace(links=load_network(tmp_path / "links.csv").links)
+    save_network(network, tmp_path / f"network.{suffix}")
+    problem = improvement(tmp_path / f"network.{suffix}", forbidden=[("b", "e")])
+    assert problem.options["required"] == (("a", "c"),)
+    assert problem.options["forbidden"] == (("b", "e"), ("a", "e"))
+    assert problem.is_existing.sum() == 4
+    assert problem.decode(problem.encode([])).objectives["cost"] == 7
+    assert pickle.loads(pickle.dumps(problem)).links == problem.links
+
+
+def test_columns_of_a_file_of_candidates(tmp_path):
+    (tmp_path / "quotes.csv").write_text("from,to,cost,must build,forbidden\na,b,7,yes,\na,e,1,,yes\nb,e,3,,\n")
+    for option, costs in (("candidates", [3, 7]), ("required", [7])):
+        problem = improvement(CHAIN, **{"candidates": [], option: tmp_path / "quotes.csv"})
+        assert sorted(problem.link_costs[~problem.is_existing]) == costs
+        assert problem.link_costs[problem.is_required].tolist() == [7]
+
+
+def test_a_link_that_is_marked_as_existing_and_required_is_just_kept():
+    problem = improvement(
+        SITES.replace(links=[Link("a", "b", existing=True, required=True), *CHAIN.links[1:]]), candidates="all"
+    )
+    assert not problem.n_required
+    assert any("exist already: link a-b" in note for note in problem.network.notes)
+
+
+def test_a_column_of_that_name_with_another_meaning_is_left_out(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,Required (Gbps)\na,b,40\nb,c,100\n")
+    network = load_network(tmp_path / "links.csv")
+    assert not any(link.required for link in network.links)
+    assert any("is yes or no" in warning for warning in network.warnings)

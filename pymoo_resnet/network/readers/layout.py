@@ -28,6 +28,7 @@ _LINK_WORDS = re.compile(r"link|edge|circuit|fib(re|er)|cable|span|trunk|duct|in
 _OF_EITHER = {*ENDS, "cost", "reliability"}  # a service has a price and a promised availability too
 # Tables of links and of services have such titles alike.
 _DESCRIPTIVE = {*INVENTORY_FIELDS, "unit", "capacity_unit", "volume_unit", "metric", "service_class"}
+_DESCRIPTIVE |= {"required", "forbidden"}
 _WIDEST_HEADER = 1000
 
 
