@@ -14,10 +14,12 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
+from pymoo.core.result import Result as PymooResult
 from pymoo.core.sampling import Sampling
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from pymoo_resnet.algorithms.starting import EarlierDesigns, HasDesigns
 from pymoo_resnet.errors import InputError, yes_or_no
 from pymoo_resnet.operators import LocalSearch, default_operators
 from pymoo_resnet.operators.base import expect
@@ -25,7 +27,7 @@ from pymoo_resnet.problems import Design
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.search.annealer import annealer_for
 
-Start: TypeAlias = Sampling | Population | ArrayLike | Sequence[Design] | None
+Start: TypeAlias = Sampling | Population | ArrayLike | Sequence[Design] | HasDesigns | EarlierDesigns | None
 _PYMOO_SWITCHES = ("verbose", "save_history", "return_least_infeasible")
 
 
@@ -44,6 +46,8 @@ class NetworkAlgorithm(Algorithm):
 
     def setup(self, problem: NetworkProblem, **kwargs: Any) -> "NetworkAlgorithm":
         expect(self, problem, self.solves)
+        if isinstance(self.sampling, HasDesigns):
+            self.sampling = EarlierDesigns.of(problem, self.sampling)
         if getattr(self, "output", None) is None:
             self.output = MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
         if kwargs.get("termination") is None:
@@ -53,8 +57,17 @@ class NetworkAlgorithm(Algorithm):
     def _default_termination(self) -> tuple[str, int]:
         raise NotImplementedError
 
+    def _beside_earlier(self, count: int, n_earlier: int) -> np.ndarray:
+        """New designs to join an earlier result's, where a run begins with `count`."""
+        sampling = default_operators(self.problem)["sampling"]
+        return sampling._do(self.problem, max(count - n_earlier, 1), random_state=self.random_state)
+
     def _sample(self, count: int) -> np.ndarray:
         """The first designs, repaired."""
+        if isinstance(self.sampling, EarlierDesigns):
+            return np.vstack([self.sampling.X, *self._beside_earlier(count, len(self.sampling.X))])
+        if isinstance(self.sampling, PymooResult):
+            raise InputError("sampling does not take pymoo's result: pass Result.from_pymoo(res), or res.X")
         given: Any = self.sampling.get("X") if isinstance(self.sampling, Population) else self.sampling
         if isinstance(given, Design):
             given = [given]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pymoo.core.algorithm import Algorithm
 
+from pymoo_resnet.algorithms.starting import EarlierDesigns
 from pymoo_resnet.analysis import Result
 from pymoo_resnet.cli import console, signals
 from pymoo_resnet.errors import InputError
@@ -15,6 +16,7 @@ from pymoo_resnet.kernels import second_core
 from pymoo_resnet.problems import Design
 from pymoo_resnet.problems.base import NetworkProblem
 from pymoo_resnet.runs import running
+from pymoo_resnet.runs.solving import with_earlier
 
 _TABLES = ("result.json", "front.csv")
 _PICTURES = ("front.png", "design.png", "design-cheapest.png", "design-dearest.png", "density.png")
@@ -39,8 +41,9 @@ def save(result: Result, folder: Path) -> None:
 class Saver:
     """Called after each generation, it saves the front now and then."""
 
-    def __init__(self, problem: NetworkProblem, folder: Path, name: str) -> None:
+    def __init__(self, problem: NetworkProblem, folder: Path, name: str, earlier: EarlierDesigns | None = None) -> None:
         self.problem, self.folder, self.name = problem, folder, name
+        self.earlier = earlier
         self.due: float = _SECONDS_BETWEEN_SAVES
 
     def __call__(self, algorithm: Algorithm) -> None:
@@ -50,6 +53,8 @@ class Saver:
         run = {"algorithm": self.name, "seed": algorithm.seed, "evaluations": algorithm.evaluator.n_eval}
         run |= running.parts_run(algorithm)
         result = Result.of_rows(self.problem, running.best_rows(algorithm), **run, seconds=seconds, interrupted=True)
+        if self.earlier is not None:  # a save may replace the very result that they came from
+            result = with_earlier(result, self.problem, self.earlier)
         if result.designs:
             save(result, self.folder)
         self.due = seconds + max(_SECONDS_BETWEEN_SAVES, _PATIENCE * (time.time() - started))

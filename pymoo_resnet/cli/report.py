@@ -2,11 +2,13 @@
 
 import argparse
 import re
+from functools import partial
 from pathlib import Path
 
 from pymoo_resnet.analysis import Result, Study, load_result, load_study
-from pymoo_resnet.cli import console, output
+from pymoo_resnet.cli import beside, console, output
 from pymoo_resnet.errors import InputError
+from pymoo_resnet.markup import note_lines
 from pymoo_resnet.network.export import design_data, file_content
 from pymoo_resnet.network.writers.tables import marked_csv
 
@@ -22,6 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=lambda text: int(text) if text.removeprefix("-").isdecimal() else text,
         metavar="N|knee",
         help="open on this design, and write its picture, build list and exports",
+    )
+    parser.add_argument(
+        "--beside",
+        type=Path,
+        metavar="FILE",
+        help="score your own design, and mark it on the front: links, an export or a result",
     )
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="by default, out")
 
@@ -52,18 +60,35 @@ def _design_files(result: Result, number: int, folder: Path) -> dict[str, str | 
     }
 
 
+def _result_files(result: Result, args: argparse.Namespace) -> dict[str, str | bytes]:
+    number = result.position("knee" if args.design is None else args.design)
+    files, own = dict[str, str | bytes](), None
+    if args.beside is not None:
+        from pymoo_resnet.visualization import plot_front  # slow to import
+        from pymoo_resnet.visualization.canvas import render
+
+        own = result.score(args.beside)
+        for line in note_lines((), own.details["notes"]):
+            console.say(line)
+        print(beside.describe(result, own))
+        files["front-beside.png"] = render(partial(plot_front, beside=own), result)
+    if args.design is not None:
+        print(f"Design {number}: {result.designs[number]!r}")
+        files |= _design_files(result, number, args.out)
+    return {output.REPORT: result.explore(number, beside=own).html(), **files}
+
+
 def run(args: argparse.Namespace) -> int:
-    subject, files = _load(args.source), dict[str, str | bytes]()
+    subject = _load(args.source)
     console.require_folder(args.out, [output.REPORT])
     with console.compile_notice(), output.font_notice():
-        if args.design is None:
-            files[output.REPORT] = subject.explore().html()
-        elif isinstance(subject, Study):
-            raise InputError("--design is for a result: a study keeps no decoded designs")
+        if isinstance(subject, Result):
+            files = _result_files(subject, args)
+        elif args.design is not None or args.beside is not None:
+            given = "--beside" if args.design is None else "--design"
+            raise InputError(f"{given} is for a result: a study keeps no decoded designs")
         else:
-            number = subject.position(args.design)
-            print(f"Design {number}: {subject.designs[number]!r}")
-            files = {output.REPORT: subject.explore(number).html(), **_design_files(subject, number, args.out)}
+            files = {output.REPORT: subject.explore().html()}
     console.require_folder(args.out, files)
     print(f"Wrote {', '.join(output.write_all(args.out, files))} to {args.out}")
     return 0

@@ -6,8 +6,9 @@ from pathlib import Path
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_resnet.algorithms.catalogue import ALGORITHM_NAMES, standard_name
+from pymoo_resnet.algorithms.starting import EarlierDesigns
 from pymoo_resnet.algorithms.stock import STOCK
-from pymoo_resnet.analysis import Result, solve, with_bounds
+from pymoo_resnet.analysis import Result, load_result, solve, with_bounds
 from pymoo_resnet.analysis.optimality import require_covered
 from pymoo_resnet.cli import console, memory, output
 from pymoo_resnet.errors import InputError, positive
@@ -30,6 +31,7 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
         "--time", type=float, metavar="SECONDS", help=f"by default {_DEFAULT_SECONDS}, or a paper's own limit"
     )
     limit.add_argument("--evals", type=int, metavar="N", help="with this limit a seed fixes the result")
+    parser.add_argument("--start", type=Path, metavar="RESULT", help="go on from this result.json, or its folder")
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="by default, out")
 
 
@@ -52,14 +54,17 @@ def search(problem: NetworkProblem, args: argparse.Namespace, *, is_settled: boo
         raise InputError(proof)
     if problem.has_large_genome:
         memory.release_large_arrays()
+    start = None if args.start is None else EarlierDesigns.of(problem, load_result(args.start))
+    if start is not None:
+        console.say(f"  note: {start.note()}")
     with console.progress_bar() as show, console.collected(NoDesignWarning) as reasons:
-        saver = output.Saver(problem, args.out, algorithm)
+        saver = output.Saver(problem, args.out, algorithm, start)
 
         def watch(solver: Algorithm) -> None:
             show(solver)
             saver(solver)
 
-        result = solve(problem, algorithm, time=time, evals=evals, seed=args.seed, progress=watch)
+        result = solve(problem, algorithm, time=time, evals=evals, seed=args.seed, start=start, progress=watch)
     if result.designs:
         output.save(result, args.out)
     if bound is not None and not result.run.get("interrupted"):

@@ -1,13 +1,14 @@
 """Design a network, and write the result, its table, pictures and report."""
 
 import argparse
+import itertools
 
 import numpy as np
 
 from pymoo_resnet.analysis import Result
 from pymoo_resnet.cli import console, flags, inputs, output, remedies, searching
 from pymoo_resnet.errors import InputError
-from pymoo_resnet.markup import text_table
+from pymoo_resnet.markup import MOST_ROWS, amount_text, text_table
 from pymoo_resnet.problems.base import PROBLEMS
 from pymoo_resnet.problems.listed_links import with_listed_links
 from pymoo_resnet.runs.wording import bound_text
@@ -43,12 +44,38 @@ def run(args: argparse.Namespace) -> int:
             raise InputError("\n".join([str(error), *offers])) from None
     files = output.draw(result, args.out, result.knee())
     print(_report(result))
+    if result.knee().pictures[0] == "routes":
+        print(_routes(result))
     if result.knee().recovery == "ecmp":
         from pymoo_resnet.cli import upgrade  # it needs the pictures' package, which is slow to import
 
         print(upgrade.describe(result, result.knee()))
     print(f"Wrote {', '.join(files)} to {args.out}")
     return 0
+
+
+def _routes(result: Result) -> str:
+    """The knee's paths for the first demands, with their lengths if every link has one."""
+    design, network = result.knee(), result.network
+    try:
+        lengths = {frozenset((link.source, link.target)): network.length(link) for link in network.links}
+    except InputError:
+        lengths = {}
+    rows, nodes = [], []
+    for route in itertools.islice(design.routes, MOST_ROWS):
+        for role, path in route.paths().items():
+            row: list[object] = [role, len(path) - 1]
+            if lengths:
+                row.append(amount_text(sum(lengths[frozenset(step)] for step in itertools.pairwise(path))))
+            rows.append(row)
+            nodes.append(" > ".join(map(network.label, path)))
+    table = text_table(["path", "links", *([network.title_with_unit("length")] if lengths else [])], rows).split("\n")
+    lines = [f"{line}  {through}" for line, through in zip(table, ["nodes", *nodes], strict=True)]
+    if len(design.routes) > MOST_ROWS:
+        lines.append(f"These are the first {MOST_ROWS} of {len(design.routes):,} demands: report.html has them all")
+    if lengths and result.options.get("link_cost") != "length" and all(link.cost is None for link in network.links):
+        lines.append("The cost counts links, however long they are. --link-cost length finds the shortest paths")
+    return "\n".join(["The paths of that design:", *lines])
 
 
 def _report(result: Result) -> str:

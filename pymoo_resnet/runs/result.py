@@ -179,8 +179,29 @@ class Result:
 
         if "time" not in self.run:
             raise InputError("only a result of solve, with an algorithm given by name, records how to rerun it")
+        if "start" in self.run:
+            raise InputError("this result went on from another, which it does not hold: use solve(..., start=...)")
         problem = self.problem if problem is None else self.require_solved_by(problem)
         return solve(problem, self.run["algorithm"], **{key: self.run[key] for key in ("time", "evals", "seed")})
+
+    def score(self, design: Any, *, problem: NetworkProblem | None = None) -> Design:
+        """A design of your own, scored as this result's designs are, to pass as `beside` to `explore` or `plot_front`.
+
+        It may break the problem's limits. `details["breaches"]` then names each, and it is not `feasible`.
+        `details["notes"]` says how it was read.
+
+        Parameters
+        ----------
+        design
+            A file or folder of links, an export, a design, a network, a graph, or a list of node pairs. It may list
+            all links, or only those that are new or changed. Of another result, the knee is taken.
+            Where the problem chooses paths, it must hold routes.
+        problem
+            Needed if the result was stored and has added terms.
+        """
+        from pymoo_resnet.runs.scoring import score  # which reads results too
+
+        return score(self.problem if problem is None else self.require_solved_by(problem), design)
 
     def knee(self) -> Design:
         """The best compromise: beyond it, a small gain in one objective costs much of another.
@@ -188,7 +209,7 @@ class Result:
         Each objective is scaled from 0 at the front's best value to 1 at its worst, and the knee has the least sum.
         An objective that spans decades is scaled in its logarithm, and so is the chance of failure if it is always
         below 0.1. If the least sum is at an end of the front, the knee is the design whose largest value is least.
-        Of two designs it is the dearer. `new_links` and `sharing` do not count, so nothing beats the knee in the rest.
+        Of two designs it is the dearer. `new_links` and `sharing` do not count: nothing beats the knee in the rest.
         """
         return self.designs[self.position("knee")]
 

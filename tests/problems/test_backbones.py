@@ -91,9 +91,9 @@ def test_a_design_too_wide_to_sweep_is_ranked_by_its_rare_failures():
 
 def test_improve_prints_today_and_each_count_and_its_result_checks(tmp_path, capsys):
     assert main(["improve", "topozoo/Abilene", "--max-new-links", "2", "--evals", "5000", "--out", str(tmp_path)]) == 0
-    today, _, one, two, *_ = capsys.readouterr().out.splitlines()
+    today, *_, one, two, _, _ = capsys.readouterr().out.splitlines()
     assert f"{resilience('topozoo/Abilene').downtime:.4g} minutes" in today
-    assert (one.split()[0], one.count(" - "), two.split()[0], two.count(" - ")) == ("1", 1, "2", 2)
+    assert (one.split()[1], one.count(" - "), two.split()[1], two.count(" - ")) == ("1", 1, "2", 2)
     result = load_result(tmp_path)
     assert result.designs[0].objectives["cost"] == 0 and not check_result(result).errors
 

@@ -66,7 +66,7 @@ class Memetic(NetworkAlgorithm):
     n_walkers
         More walkers use more cores; fewer get further on a large instance.
     sampling
-        Designs to start from: a Sampling, rows of X, decoded designs, or a Population.
+        Designs to start from: a Sampling, rows of X, decoded designs, a Population, or an earlier `Result`.
     crossover, mutation, eliminate_duplicates
         In place of the defaults.
     repair
@@ -165,6 +165,10 @@ class Memetic(NetworkAlgorithm):
     def _first_designs(self, count: int, rng: np.random.Generator) -> np.ndarray:
         sampling = default_operators(self.problem)["sampling"]
         return first_designs(self.problem, count, lambda n: sampling._do(self.problem, n, random_state=rng), rng)
+
+    def _beside_earlier(self, count: int, n_earlier: int) -> np.ndarray:
+        """All the usual ones, since changed limits may have opened parts of the front that the earlier result lacks."""
+        return self._first_designs(count, self.random_state)
 
     @property
     def _n_first_designs(self) -> int:
