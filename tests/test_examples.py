@@ -10,9 +10,9 @@ from pathlib import Path
 import matplotlib
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from pymoo_resnet.cli import main
+from tools import run_notebooks
 
 ROOT = Path(__file__).parents[1]
 QUICK = {
@@ -34,7 +34,6 @@ def elsewhere(tmp_path, monkeypatch):
     matplotlib.use("Agg")
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "problems", tmp_path / "problems")  # for the samples, by the paths that the manual gives
-    (tmp_path / "notebooks").mkdir()
 
 
 @each("operators/*.py")
@@ -54,10 +53,18 @@ def test_script(path, capsys, monkeypatch):
 
 
 @each("notebooks/*.ipynb")
-def test_notebook(path, tmp_path):
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=240, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()
+def test_notebook(path):
+    notebook = run_notebooks.run(path)
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ()))
+
+
+@each("notebooks/*.ipynb")
+def test_a_notebooks_stored_output_is_that_of_one_whole_run(path):
+    notebook = nbformat.read(path, as_version=4)
+    assert run_notebooks.is_from_one_whole_run(notebook), "run `python tools/run_notebooks.py`"
+    first, *_, last = (cell for cell in notebook.cells if cell.cell_type == "code")
+    last.outputs = first.outputs
+    assert not run_notebooks.is_from_one_whole_run(notebook)
 
 
 def blocks(page, language):

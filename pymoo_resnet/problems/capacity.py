@@ -33,6 +33,7 @@ from pymoo_resnet.problems.upgrades import MOST_GENE, make_steps, whole_metrics,
 
 _UNBOUNDED = 1e12  # the utilisation of a link that has a load and no capacity
 _USUAL_MIN_UTILISATION = 0.5
+_DIGITS = 12  # of a utilisation
 _LISTED = 5
 
 
@@ -209,7 +210,8 @@ class CapacityUnderFailure(NetworkProblem):
     def link_traffic(self, X: np.ndarray) -> LinkTraffic:
         peaks, capacities = self.routed.peaks(self.metrics(X)), self.bought(X)[0]
         utilisation = np.divide(peaks, capacities, out=(peaks > 0) * _UNBOUNDED, where=capacities > 0)
-        return LinkTraffic(peaks / self.routed.capacity_per_load, capacities, utilisation)
+        # Equal loads that were summed in another order must tie, or a dearer design would seem better.
+        return LinkTraffic(peaks / self.routed.capacity_per_load, capacities, utilisation.round(_DIGITS))
 
     def _score(self, X: np.ndarray) -> Scores:
         cost, utilisation = self.bought(X)[1].sum(axis=1), self.link_traffic(X).utilisation.max(axis=1)

@@ -21,7 +21,7 @@ _ROUTINGS_PER_STEP = 3  # what a step takes on average, in routings of the intac
 # A cooling lasts between these numbers of sweeps, which are a step for each link. The longer, the hotter it starts.
 _BRIEF, _THOROUGH, _LEAST_HEAT = 35, 250, 0.5
 # A run on a small instance has time for many walks: more of them found the elite, and more are brief.
-_FOUNDING_EFFORT, _FOUNDERS, _EVENLY_MIXED = 2e7, (2, 16), 4
+_FOUNDING_EFFORT, _FOUNDERS, _EVENLY_MIXED = 2e7, (2, 16), 8
 _POLISHES, _POLISH_LENGTH = (
     0.7,
     3,
@@ -69,7 +69,7 @@ class CapacityAnnealer(Annealer):
         return float(prices[prices > 0].mean()) if prices.any() else 1.0
 
     def aim(self, front: np.ndarray, rng: np.random.Generator) -> Aim:
-        thoroughness = rng.random() ** (self.founders / _EVENLY_MIXED)
+        thoroughness = rng.random() ** (self.founders / _EVENLY_MIXED) ** 2
         heat = _LEAST_HEAT + (1 - _LEAST_HEAT) * thoroughness
         effort = self._sweep * _BRIEF * (_THOROUGH / _BRIEF) ** thoroughness
         lowest = float(self.problem.least_ceiling)

@@ -18,6 +18,7 @@ from pymoo_resnet.algorithms.catalogue import ALGORITHM_NAMES
 from pymoo_resnet.analysis import Result, check_result, compare, exact_front, load_result, lower_bounds, solve
 from pymoo_resnet.operators import LocalSearch, RouteCrossover, default_operators
 from pymoo_resnet.problems import MASNDP, SCNDP, ResilienceUnderCost, ResilientPaths
+from pymoo_resnet.runs.running import best_rows, simplified
 from pymoo_resnet.visualization import plot_design, plot_front
 from pymoo_resnet.visualization.canvas import render
 from tests.cases import SINGLE, SMALL, all_routings, all_topologies, front, routed_network, sites
@@ -38,6 +39,7 @@ LIMITS = {
     "scndp": (lambda batch: batch.degree, most_ports, 3),
     "paths": (lambda batch: batch.working_hops, most_hops, 3),
     "masndp": (lambda batch: batch.working_hops, most_hops, 6),
+    "capacity": (lambda batch: batch.capacity, lambda design: max(link.capacity for link in design.links), 1700),
 }
 ONE_OBJECTIVE = SINGLE | {"scndp": lambda: SCNDP("scndp/10", max_delay=0.1)}
 FAMILY = {"hga": "resilience", "pareto": "scndp", "prm": "paths", "cce": "masndp", "cde": "masndp"}
@@ -80,7 +82,11 @@ def test_no_design_breaks_a_constraint_and_no_front_changes_on_its_way_to_disk(n
     F = [[design.objectives[o.name] for o in problem.objectives] for design in result.designs] * np.array(signs)
     if name not in ("moead", "nsga3", "unsga3", "rvea") and not name.startswith("hga"):
         optimum = ran[-1].opt
-        assert front(F) == front(optimum.get("F")[optimum.get("feas")])
+        found = front(optimum.get("F")[optimum.get("feas")])
+        if kind in ("masndp", "capacity"):  # `solve` simplifies their designs, which may also improve them
+            assert front([*F, *found]) == front(F)
+            found = front(problem.evaluate(simplified(problem, best_rows(ran[-1])), return_values_of=["F"]))
+        assert front(F) == found
     loaded = load_result(result.save(tmp_path / "result.json"))
     assert loaded.designs == result.designs and loaded.measures == result.measures and loaded.terms == result.terms
     assert not check_result(loaded, problem=problem, designs=0).errors

@@ -13,7 +13,7 @@ from pymoo_resnet.algorithms import Memetic
 from pymoo_resnet.analysis import Result, check_network, check_result, load_result, single_failures, solve
 from pymoo_resnet.network import save_network
 from pymoo_resnet.problems import ResilienceUnderCost, ResilientPaths
-from tests.cases import SMALL
+from tests.cases import RELEASED, SMALL
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
 
@@ -29,7 +29,7 @@ def test_a_result_reloads_reruns_and_exports(kind, tmp_path):
         assert load_network(save_network(result.designs[0], tmp_path / name)) == result.designs[0].to_network()
 
 
-@pytest.mark.parametrize("kind", SMALL)
+@pytest.mark.parametrize("kind", RELEASED)
 def test_results_of_format_1_open_whole(kind):
     result = load_result(STORED / f"{kind}.json")
     data = json.loads((STORED / f"{kind}.json").read_text())
