@@ -66,7 +66,7 @@ def _of_a_topology(problem: TopologyProblem, design: Design) -> Iterator[str]:
     positions = [candidate_between(problem, link.source, link.target) for link in new]
     if barred := [link for link, at in zip(new, positions, strict=True) if at < 0 or problem.is_existing[at]]:
         yield f"it builds links that are forbidden, too long or no candidates: {link_names(network, barred)}"
-    required = np.flatnonzero((problem.candidates.floor > 0) & ~problem.is_existing).tolist()
+    required = np.flatnonzero(problem.is_required).tolist()
     if lacking := [problem.links[position] for position in required if position not in positions]:
         yield f"it lacks required links: {link_names(network, lacking)}"
     if options.max_new_links is not None and len(new) > options.max_new_links:

@@ -78,10 +78,13 @@ def carry(problem: NetworkProblem, design: Design) -> Carried | None:
 
 @carry.register
 def _carry_topology(problem: TopologyProblem, design: Design) -> Carried | None:
-    offered, retyped = [], []
+    offered, retyped, seen = [], [], set()
     for link in design.links:
         if (position := candidate_between(problem, link.source, link.target)) < 0:
             continue
+        if position in seen and position not in problem.twins:  # a second circuit that may no longer be built
+            continue
+        seen.add(position)
         try:
             problem._gene_for(position, link.capacity)
             offered.append(link)

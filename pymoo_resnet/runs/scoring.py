@@ -53,7 +53,7 @@ def _read(source: Any, network: Network, notes: list[str]) -> tuple[Network, lis
         if _is_result(path):
             return _read(load_result(path), network, notes)
         listed = read_links(network, path, Request())
-        notes += listed.notes
+        notes += [note.removeprefix(f"{path.name}: ") for note in listed.notes]
         return listed, [Route(**paths) for paths in read_routes(path) if "working" in paths]
     if isinstance(source, Result):
         if len(source.designs) > 1:

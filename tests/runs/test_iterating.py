@@ -112,6 +112,19 @@ def test_new_links_alone_are_added_to_today_even_where_they_are_no_candidates():
     assert len(result.score([(0, 1)]).links) == 7 and len(result.score(ring).links) == 6
 
 
+def test_forbidden_and_required_links_change_a_start_but_not_a_design_of_ones_own():
+    first = solve(improvement(PLAN, max_new_links=2, cut_rate=6), evals=500)
+    ours = next(design for design in first.designs if design.objectives["new_links"] == 1)
+    pair = next((link.source, link.target) for link in ours.links if not link.existing)
+    marks = {"forbidden": [pair], "required": [("Cardiff", "Newcastle")]}
+    second = solve(improvement(PLAN, max_new_links=2, cut_rate=6, **marks), evals=1, start=first)
+    assert second.run["start"]["unchanged"] == 0 and second.run["start"]["repaired"] == len(first.designs)
+    own = second.score([pair])
+    assert own.objectives == pytest.approx(ours.objectives)
+    assert ["forbidden" in own.details["breaches"][0], "required" in own.details["breaches"][1]] == [True, True]
+    assert second.score(first.designs[0]).objectives == pytest.approx(first.designs[0].objectives)
+
+
 @pytest.mark.parametrize(
     ("kind", "message"), [("paths", "is its routes"), ("masndp", "is its routes"), ("scndp", "cannot be scored")]
 )
