@@ -80,9 +80,18 @@ def _with_existing_links(problem: TopologyProblem, listed: Network, notes: list[
     return [*kept.values(), *new]
 
 
+def _require_joined(design: Design) -> None:
+    graph = nx.empty_graph(design.network.index)
+    graph.add_edges_from((link.source, link.target) for link in design.links)
+    largest = max(nx.connected_components(graph), key=len)
+    if apart := [design.network.label(node) for node in graph if node not in largest]:
+        raise InputError(f"its links do not reach {listing(apart, 5)}")
+
+
 @_decoded.register
 def _topology(problem: TopologyProblem, listed: Network, routes: Sequence[Route], notes: list[str]) -> Design:
     design = Design(problem.network, {}, _with_existing_links(problem, listed, notes))
+    _require_joined(design)
     if any(link.cost is not None or link.length is not None or link.reliability is not None for link in listed.links):
         notes.append("the links' prices, lengths and reliabilities are the result's, as for its own designs")
     try:

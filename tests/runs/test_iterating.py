@@ -131,3 +131,9 @@ def test_forbidden_and_required_links_change_a_start_but_not_a_design_of_ones_ow
 def test_bare_links_are_no_design_where_more_is_chosen(kind, message):
     with pytest.raises(InputError, match=message):
         solved(kind).score([(link.source, link.target) for link in solved(kind).knee().links])
+
+
+def test_a_design_in_pieces_is_refused():
+    link = solved("resilience").knee().links[0]
+    with pytest.raises(InputError, match="its links do not reach"):
+        solved("resilience").score([(link.source, link.target)])
