@@ -148,8 +148,12 @@ def _circuit_reliabilities(network: Network, circuits: LinkTable, assumed: Assum
     km = circuits.lengths(lacking) * network.km_per_length
     up[lacking] = 1 / (1 + assumed.cut_rate * km / 1000 * hours / HOURS_A_YEAR)
     unit = "" if network.unit_of_length else ", and lengths are taken as km"
+    # Candidates count among the links here, so their number would mean nothing to the network's owner.
+    which = "no link has a reliability of its own, so each is"
+    if len(lacking) < len(up):
+        which = f"{len(up) - len(lacking)} links have a reliability of their own, and any other is"
     notes.append(
-        f"{len(lacking)} of {len(up)} links have no reliability of their own, and are cut {assumed.cut_rate:g} times a "
+        f"{which} cut {assumed.cut_rate:g} times a "
         f"year for each 1,000 km. A repair takes {hours:g} hours ({flag('repair_hours')}){unit}"
     )
     return up

@@ -23,9 +23,11 @@ def link_prices(
     lacking = np.flatnonzero(np.isnan(costs))
     costs[lacking] = fixed + (per_length * circuits.lengths(lacking) if per_length else 0)
     np.add.at(prices, np.flatnonzero(is_new).repeat(np.diff(first)), costs)
-    if unpriced := len(lacking):
+    if len(lacking):
+        priced = len(costs) - len(lacking)
+        which = f"new link but the {priced} with a cost of their own" if priced else "new link"
         notes.append(
-            f"link cost is {fixed:.12g} + {per_length:.12g} x length in {unpriced} of {len(prices)} places "
+            f"link cost is {fixed:.12g} + {per_length:.12g} x length for every {which} "
             f"({flag('fixed_cost')}; {flag('cost_per_length')})"
         )
     elif (fixed, per_length) != (DEFAULT_FIXED_COST, DEFAULT_COST_PER_LENGTH):
