@@ -1,10 +1,11 @@
 """What to build for a design, as a table."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from pymoo_resnet.network import Link, Network
 from pymoo_resnet.problems import Design, DesignLink
+from pymoo_resnet.visualization.purchases import Purchases
 from pymoo_resnet.visualization.utilisation import Installed, installed_links, is_routed_by_metrics
 
 
@@ -16,22 +17,10 @@ def length_between(network: Network, source: Hashable, target: Hashable, given: 
     return network.distance(source, target) if is_placed else None
 
 
-def _action(link: DesignLink, is_beside_existing: bool, is_routed_only: bool) -> str:
-    if link.existing:
-        return "upgrade" if link.cost else "keep"
-    if is_routed_only:
-        return "use"
-    return "add a circuit" if is_beside_existing else "build"
-
-
-def _against_today(link: DesignLink, today: Installed, design: Design) -> dict[str, Any]:
+def _against_today(link: DesignLink, today: Installed, design: Design, action: str) -> dict[str, Any]:
     """The columns of a link that is routed by its metric. Its load is the capacity that it fills at its worst."""
-    if not link.existing:
-        action = "build"
-    elif link.cost or (link.capacity or 0) > (today.capacity or 0):
-        action = "upgrade"
-    else:
-        action = "keep" if link.metric == today.metric else "change metric"
+    if action == "keep" and link.metric != today.metric:
+        action = "change metric"
     rule = design.capacity_rule
     capacity_unit, load_unit = (f" ({unit})" if unit else "" for unit in (rule.capacity_unit, rule.load_unit))
     return {
@@ -46,24 +35,32 @@ def _against_today(link: DesignLink, today: Installed, design: Design) -> dict[s
     }
 
 
-def build_list(design: Design) -> list[list[Any]]:
-    """A header, and a row for each link. The costs add up to the design's. Empty columns are left out."""
+def build_list(design: Design, options: Mapping[str, Any] | None = None) -> list[list[Any]]:
+    """A header, and a row for each link. The costs add up to the design's. Empty columns are left out.
+
+    With the `options` of its result, it also says which modules are bought.
+    """
+    purchases = Purchases(design.network, options)
     network, rows = design.network, []
     given = {frozenset((link.source, link.target)): link for link in network.links}
     existing = {frozenset((link.source, link.target)) for link in design.links if link.existing}
     installed = installed_links(network) if is_routed_by_metrics(design) else None
+    unit = f" ({design.capacity_rule.capacity_unit})" if design.capacity_rule.capacity_unit else ""
     for link in sorted(design.links, key=lambda link: link.existing and not link.cost):
         ends = frozenset((link.source, link.target))
-        values = {name: getattr(link, name) for name in ("capacity", "load", "utilisation", "cost")}
+        purchase = purchases.of(link, design, doubles=ends in existing)
+        values = {f"capacity today{unit}": purchase.before}
+        values |= {name: getattr(link, name) for name in ("capacity", "load", "utilisation", "cost")}
         if installed is not None:
-            values = _against_today(link, installed.get(ends, Installed()), design)
+            values = _against_today(link, installed.get(ends, Installed()), design, purchase.action)
         rows.append(
             {
-                "action": _action(link, ends in existing, design.recovery == "backup"),
+                "action": purchase.action,
                 "source": network.label(link.source),
                 "target": network.label(link.target),
                 "length": length_between(network, link.source, link.target, given.get(ends)),
                 **values,
+                "modules bought": purchase.modules_text(),
             }
         )
     rows.sort(key=lambda row: row["action"] == "keep")

@@ -131,6 +131,11 @@ def _draw_parallel(ax: Axes, results: list[Result], measures: list[Objective]) -
     ax.set(ylim=(-0.09, 1.09), xlim=(-0.3, len(measures) - 0.7))
 
 
+def network_name(result: Result) -> str:
+    """The network's own, or else that of the file or folder that it was read from, if the run recorded it."""
+    return str(result.network.name or result.run.get("network_name") or "")
+
+
 def beside_name(design: Design) -> str:
     return "your design" if design.feasible else "your design (infeasible)"
 
@@ -184,7 +189,7 @@ def plot_front(results: Shown | Mapping[str, Shown], *, beside: Design | None = 
         case _:
             _draw_parallel(ax, listed, measures)
     count = f": {len(first.designs)} design{'s' * (len(first.designs) != 1)}" if len(named) == 1 else ""
-    add_title(ax, f"{first.network.name or first.kind}{count}")
+    add_title(ax, f"{network_name(first) or first.kind}{count}")
     handles = {}
     if isinstance(results, Mapping):
         for i, (name, result) in enumerate(named.items()):

@@ -1,7 +1,7 @@
 """Designs as lists of numbers. A link or a path that many designs have is stored once."""
 
 import operator
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +9,11 @@ from pymoo_resnet.problems import Design, DesignLink
 from pymoo_resnet.problems.design import Path, as_link, links_by_pair
 from pymoo_resnet.visualization.build_list import length_between
 from pymoo_resnet.visualization.ground import Ground
+from pymoo_resnet.visualization.purchases import Purchases
 from pymoo_resnet.visualization.utilisation import Installed, installed_links, is_routed_by_metrics
 
 _identity = operator.attrgetter("source", "target", "existing", "cost", "capacity", "metric")
-_NUMBERS_A_LINK = 12  # what a new entry adds to the file, in units of one node of a path
+_NUMBERS_A_LINK = 14  # what a new entry adds to the file, in units of one node of a path
 _NUMBERS_A_LOAD, _NUMBERS_A_PATH = 3, 3
 
 
@@ -25,13 +26,14 @@ class Catalogue:
         Roughly how many small numbers it and those designs hold.
     """
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: Ground, options: Mapping[str, Any] | None = None) -> None:
         self.ground, self.network = ground, ground.network
         self.pairs: list[dict[str, Any]] = []
         self.links: list[dict[str, Any]] = []
         self.paths: list[list[int]] = []
         self.groups = list(dict.fromkeys(group for link in self.network.links for group in link.risk_groups))
         self.size = 0
+        self._purchases = Purchases(self.network, options)
         self._given = {frozenset((link.source, link.target)): link for link in self.network.links}
         self._group_numbers = {group: number for number, group in enumerate(self.groups)}
         self._pair_numbers: dict[frozenset[Hashable], int] = {}
@@ -73,11 +75,12 @@ class Catalogue:
         """
         ends, has_routes = frozenset((link.source, link.target)), bool(design.routes)
         doubled = [] if link.existing else [e for e in built if e.existing]
-        circuits, groups = 1 + len(doubled), []
+        circuits, groups, by_circuit = 1 + len(doubled), [], {}
         if (given := self._given.get(ends)) and (given.circuits or given.risk_groups):
             joint = as_link([*doubled, link], given, has_routes)
             parts = joint.every_circuit()
             circuits = len(parts)
+            by_circuit = {"circuitGroups": [[self._group_numbers[g] for g in part.risk_groups] for part in parts]}
             groups = [g for g in joint.risk_groups if has_routes or all(g in part.risk_groups for part in parts)]
         self.links.append(
             {
@@ -88,6 +91,8 @@ class Catalogue:
                 "capacity": link.capacity,
                 "circuits": circuits,
                 "groups": [self._group_numbers[group] for group in groups],
+                **by_circuit,
+                **self._purchases.of(link, design, doubles=bool(doubled))._asdict(),
                 **(self._routing_values(link) if is_routed_by_metrics(design) else {}),
             }
         )

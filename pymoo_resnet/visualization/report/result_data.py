@@ -1,5 +1,6 @@
 """All that the report of a result shows, as plain data."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -13,14 +14,16 @@ from pymoo_resnet.problems.candidates import is_sparse
 from pymoo_resnet.problems.description import length_unit
 from pymoo_resnet.problems.routed_traffic import TrafficOptions
 from pymoo_resnet.problems.service_classes import is_protected
+from pymoo_resnet.released import options_today
 from pymoo_resnet.runs.choosing import is_near_one
 from pymoo_resnet.runs.result import todays_network
 from pymoo_resnet.runs.wording import bound_text
 from pymoo_resnet.visualization.coastlines import CREDIT
-from pymoo_resnet.visualization.fronts import beside_name, plotted_measures
+from pymoo_resnet.visualization.fronts import beside_name, network_name, plotted_measures
 from pymoo_resnet.visualization.ground import Ground
 from pymoo_resnet.visualization.report.catalogue import Catalogue
 from pymoo_resnet.visualization.report.downtime import downtimes, scores_downtime
+from pymoo_resnet.visualization.report.words import words_for
 from pymoo_resnet.visualization.utilisation import is_percentage, is_routed_by_metrics
 
 _MOST_NUMBERS = 2_800_000  # in the catalogue and the designs; each takes about a byte of the file
@@ -54,7 +57,7 @@ def _in_full(result: Result, catalogue: Catalogue, first: list[int]) -> dict[int
 def _summary(design: Design, measures: Sequence[Objective]) -> dict[str, Any]:
     probabilities = [measure for measure in measures if measure.complement and measure.name in design.objectives]
     return {
-        "values": dict(design.objectives),
+        "values": {name: value if math.isfinite(value) else None for name, value in design.objectives.items()},
         "complements": {measure.name: design.complement_of(measure) for measure in probabilities},
         "feasible": design.feasible,
         "standardError": design.details.get("standard_error"),
@@ -130,6 +133,7 @@ def _today(result: Result, catalogue: Catalogue) -> dict[str, Any] | None:
     return {
         "name": today.name,
         "number": number,
+        "isBuilt": all(link.existing for link in today.design.links),
         **_summary(today.design, result.measures),
         **catalogue.add(today.design),
     }
@@ -155,15 +159,16 @@ def describe_network_of(
     }
 
 
-def _measure(measure: Objective, designs: Sequence[Design]) -> dict[str, Any]:
+def _measure(measure: Objective, result: Result, *, is_first: bool) -> dict[str, Any]:
+    designs = result.designs
     forms = {"isNearOne": is_near_one(measure, designs), "isPercentage": is_percentage(measure.name, designs[0])}
-    return measure._asdict() | forms
+    return measure._asdict() | forms | words_for(measure, result.network.unit_of_length, is_first=is_first)
 
 
 def describe_result(result: Result, opened: int, beside: Design | None = None) -> dict[str, Any]:
     network, shown, knee = result.network, result.designs[opened], result.position("knee")
     measures = result.description.labelled(result.measures)
-    catalogue = Catalogue(Ground.under(shown))
+    catalogue = Catalogue(Ground.under(shown), options_today(result.options))
     candidates = [catalogue.pair(link.source, link.target) for link in network.links] if is_sparse(network) else []
     today = _today(result, catalogue)
     own = beside and {"name": beside_name(beside), **_summary(beside, measures), **catalogue.add(beside)}
@@ -173,9 +178,9 @@ def describe_result(result: Result, opened: int, beside: Design | None = None) -
     return {
         **describe_network_of(network, shown, catalogue, result.defaults, result.options.get("max_utilisation")),
         "hasFront": True,
-        "title": network.name or "Network designs",
+        "title": network_name(result) or "An unnamed network",
         "subtitle": _subtitle(result),
-        "measures": [_measure(measure, result.designs) for measure in measures],
+        "measures": [_measure(measure, result, is_first=measure is measures[0]) for measure in measures],
         "plotted": [measure.name for measure in plotted_measures(result)],
         "hasReliabilities": result.description.has_reliabilities,
         "scoresDowntime": scores_downtime(result),

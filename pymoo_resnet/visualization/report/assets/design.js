@@ -1,6 +1,7 @@
 // A design, unpacked from the lists that all designs share, and the names of its parts.
 
 import { data } from "./data.js";
+import { rough } from "./format.js";
 
 export function pairName(pair) {
   return data.pairs[pair].ends.map((node) => data.nodes[node]).join(" – ");
@@ -9,6 +10,10 @@ export function pairName(pair) {
 export function demandName(demand) {
   const [source, destinations] = data.demands[demand];
   return `${data.nodes[source]} → ${destinations.map((node) => data.nodes[node]).join(" or ")}`;
+}
+
+export function lengthText(length) {
+  return data.lengthUnit === "length" ? `length ${rough(length)}` : `${rough(length)} ${data.lengthUnit}`;
 }
 
 export function volumeOf(demand) {
@@ -53,6 +58,12 @@ export class Design {
     return path.slice(1).map((node, i) => this.neighbours[path[i]].get(node));
   }
 
+  /** None if a link on it has no length. */
+  lengthOf(path) {
+    const lengths = this.pairsOn(path).map((pair) => data.pairs[pair].length);
+    return lengths.includes(null) ? null : lengths.reduce((sum, length) => sum + length, 0);
+  }
+
   /** All that can fail, each with the pairs that it takes down. Without routes, a second circuit keeps a pair up. */
   get parts() {
     const joints = [...this.joints.values()];
@@ -66,7 +77,7 @@ export class Design {
       }),
       ...data.groups.map((name, group) => {
         const down = joints.filter((link) => link.groups.includes(group)).map((link) => link.pair);
-        return { key: `group ${group}`, kind: "risk group", name, down };
+        return { key: `group ${group}`, kind: "risk group", name, group, down };
       }),
     ];
     return this.knownParts;

@@ -30,16 +30,21 @@ export function inlineButton(text, onclick) {
   return element("button", text, { type: "button", className: "inline", onclick });
 }
 
+function classesOf(column) {
+  return [column.format && "number", column.isMinor && "minor"].filter(Boolean).join(" ");
+}
+
 /**
  * A table with a row for each record. A column has a `title` and gets its `cell` from a record. With a `format` it
- * holds numbers, and it may have a `total`. A column in which no record has a value is left out.
+ * holds numbers, and it may have a `total`. A column in which no record has a value is left out, and a phone leaves out
+ * one that `isMinor`.
  */
 export function table(records, allColumns) {
   const columns = allColumns.filter((column) => records.some((record) => column.cell(record) != null));
   const line = (tag, content) =>
     element(
       "tr",
-      columns.map((column) => element(tag, content(column) ?? "", { className: column.format ? "number" : "" })),
+      columns.map((column) => element(tag, content(column) ?? "", { className: classesOf(column) })),
     );
   const shown = (column, value) => (value != null && column.format ? column.format(value) : value);
   const head = line("th", (column) => column.title);

@@ -1,8 +1,9 @@
-// What one failure does to a design. It follows `single_failures` in analysis/failures.py, and tests compare the two.
+// What a failure does to a design. It follows `single_failures` in analysis/failures.py, and tests compare the two.
 
 import { data } from "./data.js";
 import { volumeOf } from "./design.js";
 import { pathInTree, pieceOfEachNode, shortestPathTree } from "./graph.js";
+import { failsNode } from "./together.js";
 
 /** Demands have no backups, and take the shortest path that is left. */
 export const REROUTES = data.rules.recovery === "reroute";
@@ -10,7 +11,7 @@ export const REROUTES = data.rules.recovery === "reroute";
 /** The nodes outside the largest piece that survives. */
 function cutOffNodes(design, part, down) {
   const piece = pieceOfEachNode(design, down);
-  const alive = [...piece.keys()].filter((node) => node !== part.node);
+  const alive = [...piece.keys()].filter((node) => !failsNode(part, node));
   const sizes = new Int32Array(piece.length);
   for (const node of alive) sizes[piece[node]]++;
   const largest = sizes.indexOf(Math.max(...sizes));
@@ -41,9 +42,9 @@ function usualTraffic(design) {
   return design.traffic;
 }
 
-function needsNode(demand, node) {
+function endsAtFailedNode(demand, part) {
   const [source, destinations] = data.demands[demand];
-  return source === node || destinations.every((destination) => destination === node);
+  return failsNode(part, source) || destinations.every((destination) => failsNode(part, destination));
 }
 
 function survivalTest(design, down) {
@@ -67,7 +68,7 @@ export function harmOf(design, part) {
   const isHit = new Uint8Array(data.demands.length);
   for (const pair of down) for (const demand of users.get(pair)) isHit[demand] = 1;
   for (let demand = isHit.indexOf(1); demand >= 0; demand = isHit.indexOf(1, demand + 1)) {
-    if (needsNode(demand, part.node)) harm.ended.push(demand);
+    if (endsAtFailedNode(demand, part)) harm.ended.push(demand);
     else (survives(demand) ? harm.rerouted : harm.lost).push(demand);
   }
   return harm;

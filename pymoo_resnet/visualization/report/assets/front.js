@@ -3,15 +3,17 @@
 import { data } from "./data.js";
 import { plain } from "./format.js";
 import { axesOf, formatOf, readingLines, Scale } from "./measures.js";
-import { BLUE, draw, GREY, hoverLines, INK, literal, ORANGE, VERMILION } from "./plot.js";
+import { BLUE, draw, GREEN, GREY, hoverLines, INK, literal, ORANGE, PURPLE, VERMILION } from "./plot.js";
 
 export const TODAY = "today";
+export const BESIDE = "beside";
 const MANY_DESIGNS = 80;
 
 const todays = data.today?.values ? [data.today] : [];
+const besides = data.beside ? [data.beside] : [];
 const scales = data.plotted.map((name) => {
   const measure = data.measures.find((each) => each.name === name);
-  return new Scale(measure, [...data.designs, ...todays]);
+  return new Scale(measure, [...data.designs, ...todays, ...besides]);
 });
 const isParallel = scales.length < 2 || scales.length > 3;
 
@@ -21,8 +23,20 @@ for (const bound of isParallel ? [] : bounds) scales[bound.axis].reach(bound.pla
 export function designName(stored) {
   if (stored.number == null) return stored.name[0].toUpperCase() + stored.name.slice(1);
   const roles = [stored.number === data.today?.number && data.today.name];
-  if (stored.number === data.knee && data.designs.length > 2) roles.push("the knee");
+  if (stored.number === data.knee && data.designs.length > 2) roles.push("the best compromise (knee)");
   return [`Design ${stored.number}`, ...roles.filter(Boolean)].join(", ");
+}
+
+export function nameInSentence(stored) {
+  if (stored === data.beside) return "your design";
+  return stored.number == null || (stored.number === data.today?.number && data.today.isBuilt)
+    ? data.today.name
+    : `design ${stored.number}`;
+}
+
+/** Whether the axes have a place for each of its values. */
+export function isOnFront(stored) {
+  return scales.every((scale) => Number.isFinite(scale.of(stored)));
 }
 
 /** On a parallel axis, 0 is the best value and 1 the worst. */
@@ -43,7 +57,7 @@ function designTrace(designs, style) {
     for (const [x, y] of places) {
       trace.x.push(x);
       trace.y.push(y);
-      trace.customdata.push(stored.links ? (stored.number ?? TODAY) : null);
+      trace.customdata.push(stored.links ? (stored.number ?? (stored === data.beside ? BESIDE : TODAY)) : null);
       trace.hovertext.push(text);
     }
   }
@@ -144,19 +158,33 @@ function fixedTraces() {
   const [inFull, leftOut] = [true, false].map((has) => data.designs.filter((stored) => "links" in stored === has));
   const faint = { line: { width: 1, color: "#0072b244" } };
   const star = { symbol: "star", size: 16, color: ORANGE, line: { color: INK, width: 1 } };
+  const diamond = { ...star, symbol: "diamond", size: 13, color: PURPLE };
   return [
     ...boundTraces(),
     designTrace(leftOut, { name: "values only", marker: { size: 5, color: GREY, symbol: "x" }, ...faint }),
     designTrace(inFull, { name: "designs", uid: "designs", marker: designsMarker(inFull), ...faint }),
     designTrace(todays, { name: data.today?.name, marker: star, line: { color: ORANGE, dash: "dot" } }),
+    designTrace(besides, {
+      name: data.beside?.name,
+      uid: "beside",
+      marker: diamond,
+      line: { color: PURPLE, dash: "dot" },
+    }),
   ];
 }
 
 const frontAxes = isParallel ? parallelAxes() : axesOf(scales[0], scales[1]);
 const frontTraces = [...frontAxes.traces, ...fixedTraces()];
 
-export function drawFront(stored) {
+export function drawFront(stored, pinned) {
   const marker = { symbol: "circle-open", size: 18, color: INK, line: { width: 2.5 } };
   const ring = designTrace([stored], { name: "shown", marker, line: { color: INK }, hoverinfo: "skip" });
-  return draw("front", [...frontTraces, ring], { ...structuredClone(frontAxes.layout), uirevision: "kept" });
+  const square = { ...marker, symbol: "square-open", color: GREEN };
+  const pin = designTrace(pinned ? [pinned] : [], {
+    name: "pinned",
+    marker: square,
+    line: { color: GREEN },
+    hoverinfo: "skip",
+  });
+  return draw("front", [...frontTraces, pin, ring], { ...structuredClone(frontAxes.layout), uirevision: "kept" });
 }

@@ -1,9 +1,11 @@
-// A failure's harm, or a demand's paths, in words below the map.
+// A failure's harm, and a demand's paths, in words below the map.
 
 import { data } from "./data.js";
-import { demandName, pairName, volumeOf } from "./design.js";
-import { element, fill, listItems, remark } from "./dom.js";
-import { counted, precise } from "./format.js";
+import { demandName, lengthText, pairName, volumeOf } from "./design.js";
+import { element, fill, listItems } from "./dom.js";
+import { REROUTES } from "./failures.js";
+import { amount, counted, precise } from "./format.js";
+import { failureHeading } from "./together.js";
 
 const MOST_LISTED = 500;
 const SUBJECT = data.hasFront ? "design" : "network";
@@ -14,6 +16,12 @@ const OUTCOMES = {
   rerouted: { noun: "demand", outcome: "rerouted", nameOf: demandName },
   ended: { noun: "demand", outcome: "down with the node itself", nameOf: demandName },
 };
+
+export function hint() {
+  return element("p", "Click a link or a node to fail it. Drag to pan, and scroll to zoom.", {
+    className: "quiet hint",
+  });
+}
 
 function outcomesOf(harm) {
   return Object.entries(OUTCOMES)
@@ -48,22 +56,38 @@ export function outcomeLists(harm) {
 }
 
 function describeHarm(design, harm) {
-  const heading = element("strong", `The ${harm.part.kind} ${harm.part.name} fails. `);
+  const heading = element("strong", `${failureHeading(harm.part)} `);
   return [element("p", [heading, verdict(design, harm)]), ...outcomeLists(harm)];
 }
 
-function describeDemand(design, demand) {
-  const paths = ["working", "backup"].map((role) => {
-    const nodes = design.path(demand, role)?.map((node) => data.nodes[node]);
-    return `${role}: ${nodes?.join(" → ") ?? "none"}`;
-  });
-  const volume = `${precise(volumeOf(demand))} ${data.rules.loadUnit ?? ""}`.trim();
-  const heading = element("strong", `${demandName(demand)}, volume ${volume}`);
-  return [element("p", heading), element("ul", listItems(paths))];
+function pathText(design, role, path) {
+  if (!path) return `${role}: none`;
+  const length = design.lengthOf(path);
+  const nodes = path.map((node) => data.nodes[node]).join(" → ");
+  return `${role}: ${nodes}${length == null ? "" : ` (${lengthText(length)})`}`;
 }
 
-export function describeChoice(design, { demand, harm }) {
-  if (harm) fill("harm", describeHarm(design, harm));
-  else if (demand != null) fill("harm", describeDemand(design, demand));
-  else fill("harm", remark("Click a link or a node to fail it. Drag to pan, and scroll to zoom."));
+function fateOf(demand, harm) {
+  if (harm.ended.includes(demand)) return "It is down with its own node.";
+  if (harm.lost.includes(demand)) return "It is lost.";
+  if (!harm.rerouted.includes(demand)) return "Its working path is not hit.";
+  return REROUTES ? "It takes the shortest path that is left." : "It moves to its backup path.";
+}
+
+function describeDemand(design, { demand, harm, detour }) {
+  const paths = [pathText(design, "working", design.path(demand, "working"))];
+  if (!REROUTES) paths.push(pathText(design, "backup", design.path(demand, "backup")));
+  else if (detour) paths.push(pathText(design, "detour", detour));
+  const volume = `${amount(volumeOf(demand))} ${data.rules.loadUnit ?? ""}`.trim();
+  const heading = element("strong", `${demandName(demand)}, volume ${volume}. `);
+  return [
+    element("p", [heading, element("span", harm ? fateOf(demand, harm) : "", { id: "fate" })]),
+    element("ul", listItems(paths), { className: "routes" }),
+  ];
+}
+
+export function describeChoice(design, shown) {
+  const words = shown.harm ? describeHarm(design, shown.harm) : [];
+  if (shown.demand != null) words.push(...describeDemand(design, shown));
+  fill("harm", words.length ? words : hint());
 }

@@ -2,7 +2,7 @@
 
 import { data } from "./data.js";
 import { pairName } from "./design.js";
-import { fullness, precise, withUnit } from "./format.js";
+import { amount, fullness, precise, withUnit } from "./format.js";
 import { BLUE, GREY, hoverLines, literal, SKY } from "./plot.js";
 
 // From light to dark, so that their order needs no sense of colour.
@@ -83,7 +83,10 @@ function trafficTraces(links, thinning) {
   for (const size of links.length ? new Set([least, most]) : []) {
     const unit = sizedBy === "capacity" ? data.rules.capacityUnit : data.rules.loadUnit;
     traces.push(
-      legendEntry(literal(`${sizedBy} ${precise(size)} ${unit ?? ""}`.trim()), { color: GREY, width: widthOf(size) }),
+      legendEntry(literal(`${sizedBy} ${(sizedBy === "load" ? amount : precise)(size)} ${unit ?? ""}`.trim()), {
+        color: GREY,
+        width: widthOf(size),
+      }),
     );
   }
   return traces;
@@ -99,12 +102,15 @@ function linkLines(link) {
   const values = {
     [data.lengthUnit]: data.pairs[link.pair].length,
     cost: link.cost,
-    metric: link.metric,
-    [withUnit("capacity", data.rules.capacityUnit)]: link.capacity,
+    metric: link.metric && precise(link.metric),
+    [withUnit("capacity", data.rules.capacityUnit)]: link.capacity && precise(link.capacity),
     [withUnit("load", data.rules.loadUnit)]: link.load,
   };
   const known = Object.entries(values).filter(([, value]) => value != null);
-  const lines = [pairName(link.pair), ...known.map(([name, value]) => `${name}: ${precise(value)}`)];
+  const lines = [
+    pairName(link.pair),
+    ...known.map(([name, value]) => `${name}: ${typeof value === "number" ? amount(value) : value}`),
+  ];
   if (link.utilisation != null) lines.push(`utilisation: ${fullness(link.utilisation)}`);
   if (link.circuits > 1) lines.push(`circuits: ${link.circuits}`);
   return lines;

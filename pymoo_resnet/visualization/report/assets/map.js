@@ -7,6 +7,7 @@ import { LABEL_SIZE, nodeLabels, noLabels } from "./map-labels.js";
 import { lineTrace, linkHandles, linkTraces, pointsAlong } from "./map-links.js";
 import { BLUE, draw, GREEN, INK, literal, ORANGE, VERMILION } from "./plot.js";
 import { isOver } from "./stress.js";
+import { membersOf } from "./together.js";
 
 const NODE_SIZE = Math.max(3.5, Math.min(9, 60 / Math.sqrt(data.nodes.length)));
 const VIEW_MARGIN = 0.07;
@@ -55,13 +56,15 @@ function nodeTrace() {
   return markerTrace(data.map.points, marker, { uid: "nodes", ...pointer, ...labels });
 }
 
-function demandLayers(design, demand) {
-  const [working, backup] = ["working", "backup"].map((role) => design.path(demand, role) ?? []);
+function demandLayers(design, { demand, detour }) {
+  const working = design.path(demand, "working");
+  const backup = design.path(demand, "backup") ?? detour ?? [];
+  const name = design.path(demand, "backup") ? "backup path" : "detour";
   const ends = placesOf([working[0], working.at(-1), ...backup.slice(-1)]);
   return {
     lines: [
       lineTrace(design.pairsOn(working), { color: BLUE, width: 6 }, { name: "working path" }),
-      lineTrace(design.pairsOn(backup), { color: ORANGE, width: 4, dash: "8px,4px" }, { name: "backup path" }),
+      lineTrace(design.pairsOn(backup), { color: ORANGE, width: 4, dash: "8px,4px" }, { name }),
     ],
     marks: [markerTrace(ends, { symbol: "square", size: 11, color: INK }, { name: "its ends" })],
   };
@@ -79,10 +82,14 @@ function cutOffTrace(harm) {
   return markerTrace(placesOf(harm.cutOff), outlined("diamond", VERMILION), { name: "cut off" });
 }
 
+function placesOfPart(part) {
+  if (part.kind === "node") return placesOf([part.node]);
+  return middlesOf(part.kind === "link" ? [part.pair] : [...(part.left?.keys() ?? part.down)]);
+}
+
 function failedTrace(part) {
-  const pairs = part.kind === "link" ? [part.pair] : [...(part.left?.keys() ?? part.down)];
   const marker = { size: 17, symbol: "x", color: INK, line: { color: "white", width: 1.5 } };
-  return markerTrace(part.kind === "node" ? placesOf([part.node]) : middlesOf(pairs), marker, { name: "failed" });
+  return markerTrace(membersOf(part).flatMap(placesOfPart), marker, { name: "failed" });
 }
 
 function harmLayers(design, harm) {
@@ -108,10 +115,14 @@ function faded(traces, opacity) {
 }
 
 /** For a design with its own routes, or with no traffic. */
-function plainLayers(design, { demand, harm }) {
+function plainLayers(design, shown) {
+  const { demand, harm } = shown;
   const [links, handles] = [linkTraces(design), [...design.joints.values()]];
   if (!harm && demand == null) return { lines: links, marks: [], handles };
-  const { lines, marks } = harm ? harmLayers(design, harm) : demandLayers(design, demand);
+  // With a demand, the failure's other detours and losses would hide its paths.
+  const ofFailure = harm && harmLayers(design, demand == null ? harm : { ...harm, detours: [], lost: [] });
+  const layers = [demand != null && demandLayers(design, shown), ofFailure].filter(Boolean);
+  const [lines, marks] = ["lines", "marks"].map((kind) => layers.flatMap((layer) => layer[kind]));
   return { lines: [...faded(links, design.hasRoutes ? 0.35 : 0.8), ...lines], marks, handles };
 }
 
@@ -157,11 +168,16 @@ function loadedLayers(design, { demand, harm, steps }) {
 /** Place the names anew after the view has changed. */
 export function relabelMap() {
   const map = byId("map");
-  const labels = nodeLabels(map.layout.xaxis.range, map.layout.yaxis.range, map.clientWidth);
+  const labels = nodeLabels(map.layout.xaxis.range, map.layout.yaxis.range, map.layout.width ?? map.clientWidth);
   if (JSON.stringify(labels) === JSON.stringify(shownLabels)) return;
   shownLabels = labels;
   const position = map.data.findIndex((trace) => trace.uid === "nodes");
   return Plotly.restyle(map, { text: [labels.text], textposition: [labels.textposition] }, [position]);
+}
+
+/** Show all of the map again. To keep its proportions, each change of size would otherwise zoom further out. */
+export function refitMap() {
+  return Plotly.relayout(byId("map"), { "xaxis.range": [...wholeRanges[0]], "yaxis.range": [...wholeRanges[1]] });
 }
 
 export async function drawMap(design, shown) {

@@ -1,7 +1,7 @@
 // Objectives as axes and as text. A point has its `values` by name, and for probabilities their `complements`.
 
 import { element, fill } from "./dom.js";
-import { availability, downtime, fullness, MINUTES_A_YEAR, nines, precise, rough } from "./format.js";
+import { amount, availability, downtime, duration, fullness, MINUTES_A_YEAR, nines, precise, rough } from "./format.js";
 import { literal, logAxis, titledAxis } from "./plot.js";
 
 const MOST_TICKS = 7;
@@ -18,6 +18,13 @@ export function formatOf(measure, usual = precise) {
   return measure.isPercentage ? fullness : usual;
 }
 
+/** With its unit. A study's measures have no `title`, and keep the digits that tell runs apart. */
+export function valueText(measure, value) {
+  if (value == null) return "unbounded";
+  if (measure.unit === "s") return duration(value);
+  return `${formatOf(measure, measure.title ? amount : precise)(value)} ${measure.unit ?? ""}`.trim();
+}
+
 /** Where points lie along one objective's axis. A probability that always `isNearOne` is drawn as its nines. */
 export class Scale {
   constructor(measure, points) {
@@ -28,7 +35,9 @@ export class Scale {
     this.isLog = measure.logarithmic && this.places.every((place) => place > 0);
     this.low = this.places.reduce((a, b) => Math.min(a, b), Infinity);
     this.high = this.places.reduce((a, b) => Math.max(a, b), -Infinity);
-    this.title = literal(this.inNines ? measure.label.replace("probability", "nines") : measure.label);
+    this.title = literal(
+      this.inNines ? `availability in nines (${measure.label.replace(" (probability)", "")})` : measure.label,
+    );
   }
 
   ofFailure(failure) {
@@ -98,15 +107,15 @@ export function axesOf(x, y) {
 /** A label and a text for each of a point's values. */
 export function readings(point, measures) {
   return measures
-    .filter((measure) => point.values[measure.name] != null)
+    .filter((measure) => measure.name in point.values)
     .flatMap((measure) => {
       const failure = failureOf(point, measure);
-      if (failure == null) return [[measure.label, formatOf(measure)(point.values[measure.name])]];
+      if (failure == null) return [[measure.title ?? measure.label, valueText(measure, point.values[measure.name])]];
       const error = point.standardError ? ` ± ${downtime(point.standardError)} (estimated)` : "";
       return [
-        [measure.label.replace(" (probability)", ""), availability(failure)],
-        ["nines", failure ? rough(nines(failure) + 0) : "∞"],
         ["downtime a year", downtime(failure) + error],
+        [`availability (${measure.label.replace(" (probability)", "")})`, availability(failure)],
+        ["nines", failure ? rough(nines(failure) + 0) : "∞"],
       ];
     });
 }

@@ -1,49 +1,81 @@
 // The report of a result or a network: which design is shown, what is chosen in it, and the controls that change those.
 
-import { showBuildList, showChanges, showMetricChanges } from "./build.js";
+import { showBuildList, showMetricChanges } from "./build.js";
+import { showChanges } from "./changes.js";
 import { data } from "./data.js";
 import { Design, demandName } from "./design.js";
 import { byId, element, fill, listItems, option, showDefaults, table } from "./dom.js";
 import { harmOf, withLoads } from "./failures.js";
-import { designName, drawFront, TODAY } from "./front.js";
+import { BESIDE, designName, drawFront, isOnFront, TODAY } from "./front.js";
 import { describeChoice } from "./harm.js";
-import { drawMap, relabelMap } from "./map.js";
+import { drawMap, refitMap, relabelMap } from "./map.js";
 import { showValues } from "./measures.js";
 import { onPointClick } from "./plot.js";
+import { fitPlotsToPaper } from "./print.js";
 import { failuresOf, INTACT } from "./stress.js";
 import { showLoadedChoice, showWorstFailures } from "./stress-view.js";
+import { showRisk, showSummary } from "./summary.js";
+import { membersOf, together } from "./together.js";
 import { showWeakPoints } from "./weak-points.js";
 
 const RANKING_DELAY = 120; // ms: while an arrow key is held down, the slow rankings wait
 const MANY_DEMANDS = 5000;
+const HAS_CHOICE = data.designs.length > 1;
+const HAS_PLOT = HAS_CHOICE || Boolean(data.beside); // a single design gives its room to the map
 
 const designsInFull = data.designs.filter((stored) => stored.links);
-const state = { design: null, choice: {}, shown: {}, rankingTimer: null };
+const HAS_COMPARISON = HAS_PLOT || Boolean(data.today?.isBuilt);
+const today = data.designs[data.today?.number]?.links ? data.designs[data.today.number] : data.today;
+const state = { design: null, pinned: null, choice: {}, shown: {}, rankingTimer: null };
 
 function partsOf(design) {
   return data.routing ? failuresOf(design) : design.parts;
 }
 
-function showPlainChoice(design, choice) {
-  const part = design.parts.find((each) => each.key === choice.part);
-  const shown = { demand: choice.demand, harm: part && withLoads(design, harmOf(design, part)) };
+function showPlainChoice(design, { parts, demand }) {
+  const part = together(design, design.parts, parts);
+  const harm = part && withLoads(design, harmOf(design, part));
+  const shown = { demand, harm, detour: harm?.detours[harm.rerouted.indexOf(demand)] };
   describeChoice(design, shown);
   return shown;
 }
 
-/** Fail the `part` with this key, or show this `demand`, or with neither clear the map. */
+/** While several parts can fail at once, each has a button that mends it. */
+function listFailed() {
+  const failed = membersOf(state.shown.harm?.part);
+  const mend = (part) =>
+    element("button", `${part.name} ✕`, { type: "button", onclick: () => toggleFailure(part.key) });
+  fill("failed", failed.map(mend));
+  byId("failed").hidden = !byId("several").checked;
+  byId("part").value = failed.at(-1)?.key ?? "";
+}
+
+/** Fail the `parts` with these keys, and show this `demand`. With neither, clear the map. */
 function choose(choice) {
   const { design } = state;
   state.choice = choice;
   state.shown = data.routing ? showLoadedChoice(design, choice, chooseFromTable) : showPlainChoice(design, choice);
-  byId("part").value = state.shown.harm?.part.key ?? "";
+  listFailed();
   byId("demand").value = choice.demand ?? "";
   return drawMap(design, state.shown);
 }
 
-/** Under routing by metrics, a failure and a demand show together. Otherwise one replaces the other. */
 function chooseAlso(choice) {
-  return choose(data.routing ? { ...state.choice, ...choice } : choice);
+  return choose({ ...state.choice, ...choice });
+}
+
+/** The keys of the failures that stay when the part with this key is chosen. */
+function otherFailures(key) {
+  const keepsOthers = byId("several").checked && key && key !== INTACT.key;
+  return keepsOthers ? (state.choice.parts ?? []).filter((other) => other !== key && other !== INTACT.key) : [];
+}
+
+function addFailure(key) {
+  return chooseAlso({ parts: [...otherFailures(key), key] });
+}
+
+function toggleFailure(key) {
+  return state.choice.parts?.includes(key) ? chooseAlso({ parts: otherFailures(key) }) : addFailure(key);
 }
 
 /** A list of all pairs of a large network takes seconds to build, so it waits until someone turns to it. */
@@ -62,7 +94,7 @@ function listDemands() {
 }
 
 function chooseFromTable(choice) {
-  choose(choice);
+  chooseAlso(choice);
   byId("map").scrollIntoView({ block: "nearest" });
 }
 
@@ -85,20 +117,28 @@ function neighbour(places) {
 
 function showOnFront(design) {
   const { stored } = design;
-  const before = neighbour(-1);
-  byId("previous").disabled = !before;
-  byId("next").disabled = !neighbour(1);
+  const { pinned } = state;
+  const baseline = pinned ?? (data.today?.isBuilt ? today : null);
+  if (HAS_CHOICE) {
+    byId("previous").disabled = !neighbour(-1);
+    byId("next").disabled = !neighbour(1);
+  }
+  fill("pin", pinned === stored ? "Unpin" : "Pin");
   showValues(designName(stored), stored, data.measures);
+  showSummary(design, baseline);
   showBuildList(design);
   if (data.routing) showMetricChanges(design);
-  showChanges(before && new Design(before), design);
-  return drawFront(stored);
+  if (HAS_COMPARISON) showChanges(baseline && new Design(baseline), design, Boolean(pinned));
+  return HAS_PLOT && drawFront(stored, pinned);
 }
 
 async function showRankings(design) {
-  if (data.routing) await showWorstFailures(state, chooseFromTable);
-  else showWeakPoints(design, chooseFromTable);
-  if (state.design === design) document.body.setAttribute("aria-busy", "false");
+  const harms = data.routing
+    ? await showWorstFailures(state, chooseFromTable)
+    : showWeakPoints(design, chooseFromTable);
+  if (state.design !== design) return;
+  if (data.hasFront) showRisk(design, harms);
+  document.body.setAttribute("aria-busy", "false");
 }
 
 function show(stored) {
@@ -114,7 +154,7 @@ function show(stored) {
 
 function frontRemarks() {
   const remarks = data.bounds.map((bound) => `${bound.text}.`);
-  if (data.today?.remark) remarks.push(data.today.remark);
+  if (data.beside && !isOnFront(data.beside)) remarks.push("Your design has no place on these axes.");
   if (designsInFull.length < data.designs.length) {
     remarks.push(
       `To stay small, this report is thinned: it holds the links and routes of ${designsInFull.length} of the ` +
@@ -124,9 +164,16 @@ function frontRemarks() {
   return remarks;
 }
 
-/** A section's `data-needs` lists what a report must have for it to apply. */
+/** An element's `data-needs` lists what a report must have for it to apply. */
 function dropSections() {
-  const has = { front: data.hasFront, summary: data.summary, metrics: data.routing, "no-metrics": !data.routing };
+  const has = {
+    front: data.hasFront,
+    choice: HAS_CHOICE,
+    plot: HAS_PLOT,
+    comparison: HAS_COMPARISON,
+    metrics: data.routing,
+    "no-metrics": !data.routing,
+  };
   for (const section of document.querySelectorAll("[data-needs]")) {
     if (!section.dataset.needs.split(" ").every((need) => has[need])) section.remove();
   }
@@ -135,6 +182,7 @@ function dropSections() {
 function showFixedParts() {
   fill("summary", listItems(data.summary ?? []));
   fill("map-title", data.hasFront ? "The design" : "The network");
+  byId("map-section").classList.toggle("wide", !HAS_PLOT);
   fill("map-remarks", data.map.remarks.join(" "));
   showDefaults(data.defaults);
   fill("warnings", listItems(data.warnings));
@@ -152,6 +200,11 @@ function showFixedPartsOfFront() {
   fill("to-today", data.today && designName({ name: data.today.name }));
   byId("to-today").hidden = !data.today?.links;
   byId("to-knee").disabled = !data.designs[data.knee].links;
+  byId("to-beside").hidden = !data.beside;
+  if (!HAS_CHOICE) fill("to-knee", "The design found");
+  if (!HAS_PLOT) byId("chosen").append(byId("front-remarks"));
+  byId("pin").hidden = !HAS_PLOT;
+  byId("to-knee").hidden = !HAS_PLOT && !data.today?.links;
 }
 
 function onArrowKey(event) {
@@ -161,23 +214,32 @@ function onArrowKey(event) {
   show(state.design.stored.number == null ? data.designs[data.opened] : neighbour(places));
 }
 
+function togglePin() {
+  const { stored } = state.design;
+  state.pinned = state.pinned === stored ? null : stored;
+  show(stored);
+}
+
 function listenToFront() {
-  const today = data.designs[data.today?.number]?.links ? data.designs[data.today.number] : data.today;
-  onPointClick("front", (number) =>
-    show(number === TODAY || number === data.today?.number ? today : data.designs[number]),
-  );
-  byId("previous").onclick = () => show(neighbour(-1));
-  byId("next").onclick = () => show(neighbour(1));
+  const others = { [TODAY]: today, [BESIDE]: data.beside, [data.today?.number]: today };
+  if (HAS_PLOT) onPointClick("front", (number) => show(others[number] ?? data.designs[number]));
   byId("to-knee").onclick = () => show(data.designs[data.knee]);
   byId("to-today").onclick = () => show(today);
+  byId("to-beside").onclick = () => show(data.beside);
+  byId("pin").onclick = togglePin;
+  addEventListener("resize", () => byId("summary").style.removeProperty("min-height"));
+  if (!HAS_CHOICE) return;
+  byId("previous").onclick = () => show(neighbour(-1));
+  byId("next").onclick = () => show(neighbour(1));
   document.addEventListener("keydown", onArrowKey);
 }
 
 function listenToMap() {
-  onPointClick("map", (part) => chooseAlso({ part: part === state.choice.part ? undefined : part }));
-  byId("map").on("plotly_relayout", relabelMap);
+  onPointClick("map", toggleFailure);
+  byId("map").on("plotly_relayout", (change) => (change.autosize || change.width ? refitMap() : relabelMap()));
   byId("clear").onclick = () => choose({});
-  byId("part").onchange = ({ target }) => chooseAlso({ part: target.value });
+  byId("part").onchange = ({ target }) => addFailure(target.value);
+  byId("several").onchange = () => chooseAlso({ parts: state.choice.parts?.slice(-1) });
   byId("demand").onchange = ({ target }) => chooseAlso({ demand: target.value ? Number(target.value) : undefined });
 }
 
@@ -187,3 +249,4 @@ dropSections();
 await show(data.designs[data.opened]);
 listenToMap();
 if (data.hasFront) listenToFront();
+fitPlotsToPaper({ front: 330, map: 470 });

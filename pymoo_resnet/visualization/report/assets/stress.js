@@ -4,6 +4,7 @@ import { data } from "./data.js";
 import { pairName, utilisationOf, volumeOf } from "./design.js";
 import { Routing } from "./ecmp.js";
 import { pieceOfEachNode } from "./graph.js";
+import { failsNode } from "./together.js";
 
 const MOST_ROUTINGS = 8; // that are remembered, since neighbours on a front often share their metrics
 const SLICE = 25; // ms of routing, after which the page gets its turn
@@ -36,7 +37,7 @@ export function failuresOf(design) {
     }),
     ...data.groups.flatMap((name, group) => {
       const hit = design.links.filter((link) => group in link.left).map((link) => [link.pair, link.left[group]]);
-      return hit.length ? [makeFailure({ key: `group ${group}`, kind: "risk group", name }, hit)] : [];
+      return hit.length ? [makeFailure({ key: `group ${group}`, kind: "risk group", name, group }, hit)] : [];
     }),
   ].filter((failure) => data.routing.failures.includes(failure.kind));
   return design.knownFailures;
@@ -57,13 +58,13 @@ function lossesIn(design, scenario) {
   const { growth, bothWays, isProtected } = data.routing;
   const piece = pieceOfEachNode(design, new Set(scenario.down));
   const sizes = new Int32Array(piece.length);
-  for (const first of piece) sizes[first]++;
+  for (const [node, first] of piece.entries()) sizes[first] += Number(!failsNode(scenario, node));
   const largest = sizes.indexOf(Math.max(...sizes));
-  const isOutside = (node) => piece[node] !== largest && node !== scenario.node;
+  const isOutside = (node) => piece[node] !== largest && !failsNode(scenario, node);
   if (![...piece.keys()].some(isOutside)) return { lost: [], lostVolume: 0, cutOff: [] };
   const [lost, ends] = [[], new Set()];
   data.demands.forEach(([source, [target], volume], demand) => {
-    if (piece[source] === piece[target] || source === scenario.node || target === scenario.node) return;
+    if (piece[source] === piece[target] || failsNode(scenario, source) || failsNode(scenario, target)) return;
     if (!volume || !(scenario.isIntact || isProtected[demand])) return;
     lost.push(demand);
     ends.add(source).add(target);

@@ -4,7 +4,7 @@ import { data } from "./data.js";
 import { demandName, volumeOf } from "./design.js";
 import { fill, inlineButton, remark, table } from "./dom.js";
 import { harmOf, REROUTES, withLoads } from "./failures.js";
-import { availability, counted, downtime, precise, withUnit } from "./format.js";
+import { amount, availability, counted, downtime, precise, rough, withUnit } from "./format.js";
 import { bridges } from "./graph.js";
 import { harmPhrase } from "./harm.js";
 
@@ -45,7 +45,7 @@ function partsByDowntime(design, choose) {
   const { parts } = design.stored;
   const button = ([name]) => {
     const part = design.parts.find((each) => name.replace(/, circuit \d+$/, "") === `${each.kind} ${each.name}`);
-    return part ? inlineButton(name, () => choose({ part: part.key })) : name;
+    return part ? inlineButton(name, () => choose({ parts: [part.key] })) : name;
   };
   const saved = { title: "downtime saved a year, if it never failed", cell: ([, gain]) => gain, format: downtime };
   return [table(parts.rows, [{ title: "part", cell: button }, saved]), estimateRemark(parts)];
@@ -63,11 +63,10 @@ function scoredHarms(design, harms) {
 }
 
 function partsByHarm(design, harms, choose) {
-  const worst = scoredHarms(design, harms).filter((harm) => harm.scores.some(Boolean));
-  worst.sort(byScores((harm) => harm.scores));
+  const worst = harms.filter((harm) => harm.scores.some(Boolean));
   const phrase = (harm) =>
     harmPhrase(harm) || `${counted(harm.exposed, "other link")} could then split the network alone`;
-  const button = ({ part }) => inlineButton(`${part.kind} ${part.name}`, () => choose({ part: part.key }));
+  const button = ({ part }) => inlineButton(`${part.kind} ${part.name}`, () => choose({ parts: [part.key] }));
   const columns = [
     { title: "part", cell: button },
     { title: "if it fails", cell: phrase },
@@ -85,22 +84,24 @@ function worstDemands(design, harms, choose) {
   const losses = new Int32Array(data.demands.length);
   for (const demand of harms.flatMap((harm) => harm.lost)) losses[demand]++;
   const hops = (demand, role) => (design.path(demand, role) ? design.path(demand, role).length - 1 : null);
+  const length = (demand, role) => design.path(demand, role) && design.lengthOf(design.path(demand, role));
   const exposure = ([demand]) => [losses[demand], hops(demand, "working") * (hops(demand, "backup") ?? 1)];
   const rows = ranking?.rows ?? [...data.demands.entries()].map(([demand]) => [demand]).sort(byScores(exposure));
   const name = ([demand]) =>
     design.hasRoutes ? inlineButton(demandName(demand), () => choose({ demand })) : demandName(demand);
   const columns = [
     { title: "demand", cell: name },
-    { title: withUnit("volume", data.rules.loadUnit), cell: ([demand]) => volumeOf(demand), format: precise },
+    { title: withUnit("volume", data.rules.loadUnit), cell: ([demand]) => volumeOf(demand), format: amount },
     { title: "availability", cell: ([, failure]) => failure, format: availability },
     { title: "downtime a year", cell: ([, failure]) => failure, format: downtime },
     {
       title: "single failures that lose it",
       cell: ([demand]) => (design.hasRoutes ? losses[demand] : null),
       format: precise,
+      isMinor: Boolean(ranking),
     },
-    { title: "hops", cell: ([demand]) => hops(demand, "working"), format: precise },
-    { title: "backup hops", cell: ([demand]) => hops(demand, "backup"), format: precise },
+    { title: `path ${data.lengthUnit}`, cell: ([demand]) => length(demand, "working"), format: rough, isMinor: true },
+    { title: `backup ${data.lengthUnit}`, cell: ([demand]) => length(demand, "backup"), format: rough, isMinor: true },
   ];
   const notes = ranking
     ? [estimateRemark(ranking), ...ranking.defaults.map(remark)]
@@ -119,14 +120,16 @@ function showOverloadWarning(harms) {
   fill("overloads", (REROUTES || count > 0) && sentences.join(" "));
 }
 
-/** `choose` is called with the part or the demand that someone clicks. */
+/** `choose` is called with the part or the demand that someone clicks. Return all harms, the worst first. */
 export function showWeakPoints(design, choose) {
   let harms = design.parts.map((part) => harmOf(design, part));
   const moves = harms.reduce((sum, harm) => sum + harm.rerouted.length, 0);
   const stepsAMove = REROUTES ? design.links.length : Math.sqrt(data.nodes.length) * 20;
   if (moves * stepsAMove <= MOST_WORK) harms = harms.map((harm) => withLoads(design, harm));
   if (design.hasRoutes) showOverloadWarning(harms);
+  harms = scoredHarms(design, harms).sort(byScores((harm) => harm.scores));
   const isRanked = design.stored.parts?.rows.length;
   fill("parts", isRanked ? partsByDowntime(design, choose) : partsByHarm(design, harms, choose));
   if (data.demands.length) fill("demands", worstDemands(design, harms, choose));
+  return harms;
 }
