@@ -19,6 +19,6 @@ if __name__ == "__main__":
         page = browser.new_page(viewport={"width": WIDTH, "height": 900}, offline=True)
         page.goto(Path(folder, "report.html").as_uri())
         page.wait_for_selector("body[aria-busy=false]")
-        first_row = page.locator("section").first.bounding_box()
-        height = first_row["y"] + first_row["height"] + 8
-        page.screenshot(path=PICTURE, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})
+        last = page.locator("#map-section").bounding_box()
+        height = last["y"] + last["height"] + 8
+        page.screenshot(path=PICTURE, full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})

@@ -58,7 +58,7 @@ def build_list(design: Design, options: Mapping[str, Any] | None = None) -> list
                 "action": purchase.action,
                 "source": network.label(link.source),
                 "target": network.label(link.target),
-                "length": length_between(network, link.source, link.target, given.get(ends)),
+                "length": link.length or length_between(network, link.source, link.target, given.get(ends)),
                 **values,
                 "modules bought": purchase.modules_text(),
             }

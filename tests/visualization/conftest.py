@@ -20,7 +20,7 @@ def tab():
         if path is None and not os.path.exists(playwright.chromium.executable_path):
             pytest.skip("the reports are not tested in a browser: install Chromium, or set PYMOO_RESNET_BROWSER")
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield browser.new_page(viewport={"width": 1300, "height": 900}, offline=True)
+        yield browser.new_page(offline=True)
         browser.close()
 
 
@@ -35,6 +35,7 @@ def opened(tab, tmp_path):
     }
 
     def open_report(explorer):
+        tab.set_viewport_size({"width": 1300, "height": 900})
         tab.goto(explorer.save(path).as_uri())
         tab.wait_for_selector("body[aria-busy=false]")
         return tab

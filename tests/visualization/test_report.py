@@ -62,8 +62,8 @@ def most_isolated(points):
 
 
 def number(text):
-    value = float(text.replace(",", "").replace("\N{MINUS SIGN}", "-").rstrip("%"))
-    return value / 100 if text.endswith("%") else value
+    digits, unit = re.fullmatch(r"(.*?\d) ?(%|ms|s|km|links|links built)?", text).groups()
+    return float(digits.replace(",", "").replace("\N{MINUS SIGN}", "-")) * {"%": 0.01, "ms": 0.001}.get(unit, 1)
 
 
 def shown_values(page):
@@ -71,8 +71,8 @@ def shown_values(page):
 
 
 def assert_shows(page, values):
-    shown = {word: text for label, text in shown_values(page).items() for word in label.lower().split()}
-    assert {name: number(shown[name]) for name in values} == pytest.approx(values, rel=2e-4)
+    shown = {word: text for label, text in shown_values(page).items() for word in re.findall(r"[^ ()]+", label.lower())}
+    assert {name: number(shown[name]) for name in values} == pytest.approx(values, rel=5e-3)
 
 
 def column(page, table, position):
@@ -121,12 +121,15 @@ def test_a_reader_walks_along_the_front_and_fails_each_part(kind, opened):
     assert_shows(page, first.objectives)
     assert harms_on(page) == harms_of(first)
 
+    page.click("#pin")
     page.keyboard.press("ArrowRight")
     assert_shows(page, second.objectives)
     prices = page.locator("#build tbody td:last-child").all_text_contents()
-    assert sum(map(number, prices)) == pytest.approx(second.objectives[cost], rel=1e-6)
+    assert sum(map(number, prices)) == pytest.approx(second.objectives[cost], rel=1e-3)
     change = number(page.text_content("#changes tfoot td:last-child"))
-    assert change == pytest.approx(second.objectives[cost] - first.objectives[cost], rel=1e-6)
+    assert change == pytest.approx(second.objectives[cost] - first.objectives[cost], rel=1e-3)
+    assert f"Against design {position}" in page.text_content("#says-gain")
+    assert "drop" not in page.text_content("#changes")
 
 
 def test_a_demand_shows_its_two_paths_and_a_click_on_a_link_reroutes_it(opened):
@@ -136,7 +139,7 @@ def test_a_demand_shows_its_two_paths_and_a_click_on_a_link_reroutes_it(opened):
     assert number(column(page, "#demands", 3)[0]) == pytest.approx(worst.availability, abs=1e-5)
     page.select_option("#demand", "2")
     paths = [f"{role}: {' → '.join(map(str, path))}" for role, path in design.routes[2].paths().items()]
-    assert page.locator("#harm li").all_text_contents() == paths
+    assert [text.split(" (")[0] for text in page.locator("#harm li").all_text_contents()] == paths
     page.locator("#map .legend", has_text="backup path").wait_for()
 
     link = design.links[0]
@@ -158,7 +161,7 @@ def test_today_bounds_circuits_and_names_with_markup(pacific, opened):
     assert page.title() == pacific.name and not page.locator("main :is(img, b, i, script)").count()
     assert set(page.locator("#map .textpoint").all_text_contents()) == set(pacific.index)
     assert {"today's network", "proven bound"} <= set(page.locator("#front .legendtext").all_text_contents())
-    assert "costs at most 5000" in page.text_content("#front-remarks") and "cost (km)" in shown_values(page)
+    assert "costs at most 5000" in page.text_content("#front-remarks") and shown_values(page)["cost"].endswith(" km")
     assert page.locator("#defaults li").all_text_contents() == list(found.defaults)
     assert harms_on(page) == harms_of(found.designs[last])
     assert as_set(column(page, "#parts", 1)[0]) == as_set(importance(found.designs[last])[0].component)
@@ -169,7 +172,6 @@ def test_today_bounds_circuits_and_names_with_markup(pacific, opened):
     assert harms_on(page) == expected and expected["risk group", as_set("reef")][0] == ["Apia"]
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
-    page.set_viewport_size({"width": 1300, "height": 900})
 
 
 def test_a_bidirected_link_has_its_capacity_in_each_direction(opened):

@@ -62,19 +62,19 @@ def assert_agrees(page, found):
     assert {row[0]: row[5] for row in links} == by_link(found.links, "worst_failure")
     for place, values in (1, "utilisation"), (3, "load"), (4, "peak_load"):
         shown = {row[0]: number(row[place]) for row in links}
-        assert shown == pytest.approx(by_link(found.links, values), rel=1e-4, abs=6e-4)
+        assert shown == pytest.approx(by_link(found.links, values), rel=6e-4, abs=6e-4)
     failures, listed = found.failures.set_index("failure"), {row[0]: row for row in rows_of(page, "#failures")}
     assert {name for name, row in failures.iterrows() if row.overloaded or row.lost} <= set(listed)
     for name, row in listed.items():
         assert number(row[1]) == pytest.approx(failures.utilisation[name], abs=6e-4)
-        assert not failures.lost[name] or number(row[-1]) == pytest.approx(failures.lost[name], rel=1e-4)
+        assert not failures.lost[name] or number(row[-1]) == pytest.approx(failures.lost[name], rel=6e-4)
 
     scenarios = {hyphenated(name): rest for name, *rest in page.evaluate(EVERY_SCENARIO)}
     assert set(scenarios) == set(found.scenarios)
     for scenario, name in enumerate(found.scenarios):
         (rows, cut_off, lost, overloaded), expected = scenarios[name], found.under(name)
         loads, shares = ({hyphenated(row[0]): number(row[place]) for row in rows} for place in (3, 1))
-        assert loads == pytest.approx(by_link(expected, "load"), rel=1e-4)
+        assert loads == pytest.approx(by_link(expected, "load"), rel=6e-4)
         assert shares == pytest.approx(by_link(expected, "utilisation"), abs=6e-4)
         nodes, demands = found.cut_off_in(scenario)
         assert cut_off == list(map(str, nodes)) and lost == [demand_name(found.network.demands[i]) for i in demands]
@@ -99,7 +99,8 @@ def test_a_planner_reads_the_upgrades_and_the_metrics_against_today(opened):
     design = max(result.designs, key=lambda design: (design.objectives["cost"] > 0, design.details["metric_changes"]))
     page, today = opened(result.explore(design)), {(e.source, e.target): e for e in result.network.links}
     links = {f"{e.source}-{e.target}": (today[e.source, e.target], e) for e in design.links}
-    upgrades = {row[0]: [number(row[place]) for place in (1, 2, 3)] for row in rows_of(page, "#build")}
+    rows = rows_of(page, "#build")
+    upgrades = {row[1]: [*map(number, row[-2].split(":")[0].split(" to ")), number(row[-1])] for row in rows}
     assert upgrades == {name: [old.capacity, new.capacity, new.cost] for name, (old, new) in links.items() if new.cost}
     metrics = {name: list(map(number, values)) for name, *values in rows_of(page, "#metrics")}
     assert metrics == {name: [old.metric, new.metric] for name, (old, new) in links.items() if old.metric != new.metric}

@@ -82,9 +82,13 @@ class Catalogue:
             circuits = len(parts)
             by_circuit = {"circuitGroups": [[self._group_numbers[g] for g in part.risk_groups] for part in parts]}
             groups = [g for g in joint.risk_groups if has_routes or all(g in part.risk_groups for part in parts)]
+        pair = self.pair(link.source, link.target)
+        if link.length is not None and not doubled:  # its route is longer than the straight line
+            self.pairs[pair]["length"] = link.length
         self.links.append(
             {
-                "pair": self.pair(link.source, link.target),
+                "pair": pair,
+                "length": link.length,
                 "existing": link.existing,
                 "doubles": bool(doubled),
                 "cost": link.cost,

@@ -27,7 +27,7 @@ export function showBuildList(design) {
   const total = paid.reduce((sum, link) => sum + link.cost, 0);
   const { capacityUnit, loadUnit } = data.rules;
   const hasModules = paid.some((link) => link.modules.length);
-  const lengthOf = (link) => data.pairs[link.pair].length;
+  const lengthOf = (link) => link.length ?? data.pairs[link.pair].length;
   const loads = [
     { title: withUnit("load", loadUnit), cell: (link) => link.load, format: amount, isMinor: true },
     { title: "utilisation", cell: (link) => link.utilisation, format: percent, isMinor: true },
