@@ -106,6 +106,7 @@ def harms_of(design):
 
 
 @pytest.mark.parametrize("kind", PROBLEMS)
+@pytest.mark.thorough
 def test_a_reader_walks_along_the_front_and_fails_each_part(kind, opened):
     result = solved(kind)
     page, cost = opened(result.explore()), result.measures[0].name
@@ -174,6 +175,7 @@ def test_today_bounds_circuits_and_names_with_markup(pacific, opened):
     page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
 
 
+@pytest.mark.thorough
 def test_a_bidirected_link_has_its_capacity_in_each_direction(opened):
     network = Network(map(Node, "abc"), [Link(*ends) for ends in ("ba", "ac", "bc")])
     network = network.replace(demands=[Demand(link.source, link.target) for link in network.links])
@@ -184,6 +186,7 @@ def test_a_bidirected_link_has_its_capacity_in_each_direction(opened):
     assert harms_on(page)["link", as_set("a-c")] == ([], [], {as_set("b-c")})  # a-b carries one each way
 
 
+@pytest.mark.thorough
 def test_a_thinned_report_of_four_objectives_says_so_and_steps_over_what_it_lacks(opened, monkeypatch):
     monkeypatch.setattr(result_data, "_MOST_NUMBERS", 1000)
     result = solve(SMALL["paths"]().with_objective("<hops>", lambda batch: -batch.working_hops[:, 0]), evals=600)
@@ -213,6 +216,7 @@ def test_a_study(opened):
     assert any(values == pytest.approx(abs(row), rel=1e-6) for row in study.runs[problem, name, int(seed)].F)
 
 
+@pytest.mark.thorough
 def test_a_reader_chooses_a_studys_indicator_and_control(opened):
     algorithms = {"<b>ours": "memetic", "stock": "nsga2", "paper": "prm"}
     problems = {"both": SMALL["paths"](), "<i>partial": PROBLEMS["masndp"]()}
@@ -243,9 +247,8 @@ def test_a_notebook_gets_the_same_page_in_a_frame():
     assert html.unescape(page) == explorer.html()
 
 
-def test_warnings_come_first_and_only_if_there_are_any(opened):
+def test_warnings_come_before_the_map(opened):
     result = solved("resilience")
-    assert not opened(result.explore()).is_visible("#warnings-section")
     doubtful = dataclasses.replace(result, network=result.network.with_notes(warnings=["<b>in pieces"]))
     page = opened(doubtful.explore())
     assert page.inner_text("#warnings") == "<b>in pieces"

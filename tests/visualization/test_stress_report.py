@@ -82,6 +82,7 @@ def assert_agrees(page, found):
 
 
 @pytest.mark.parametrize(("seed", "options"), list(enumerate(OPTIONS)))
+@pytest.mark.thorough
 def test_every_scenario_has_the_loads_that_python_finds(seed, options, opened):
     network = backbone(seed, extra=5, max_metric=2)
     if seed % 2:
@@ -137,6 +138,7 @@ def test_a_network_without_capacities_is_judged_by_connectivity(pacific, opened)
     assert number(column(page, "#demands", 3)[0]) == pytest.approx(found.availability[0].availability, abs=1e-5)
 
 
+@pytest.mark.thorough
 def test_a_network_that_cannot_be_routed_still_gets_a_report(opened):
     first, *others = (network := backbone(0)).links
     lacking = network.replace(links=[Link(first.source, first.target, metric=1), *others])
@@ -146,6 +148,7 @@ def test_a_network_that_cannot_be_routed_still_gets_a_report(opened):
         network_report(network, traffic={"growth": -1})
 
 
+@pytest.mark.thorough
 def test_a_stress_explores_itself_with_packets_and_lengths_that_nearly_tie(opened):
     grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 3))
     links = [Link(a, b, length=0.1 * (1 + (a + b) % 3), capacity=9000) for a, b in grid.edges]
@@ -154,6 +157,7 @@ def test_a_stress_explores_itself_with_packets_and_lengths_that_nearly_tie(opene
     assert_agrees(opened(found.explore()), found)
 
 
+@pytest.mark.thorough
 def test_a_design_that_is_not_sized_for_failures_says_how_many_overload_it(opened):
     result = solved("scndp")
     failures = single_failures(result.designs[0])

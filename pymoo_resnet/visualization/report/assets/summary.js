@@ -15,11 +15,7 @@ const ACTIONS = {
   equip: "puts capacity on",
 };
 
-/** A count that is zero today, such as that of the new links, is spent like the cost. The others can be gained. */
-const GAINS = data.measures.filter((measure) => {
-  const isSpent = measure.is_count && !measure.maximised && data.today?.values?.[measure.name] === 0;
-  return measure !== COST && !isSpent;
-});
+const GAINS = data.measures.filter((measure) => measure !== COST && measure.guides_choice);
 
 function subject(measure) {
   if (measure.complement) return "the downtime";
