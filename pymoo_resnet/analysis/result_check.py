@@ -60,7 +60,10 @@ class ResultCheck(Report):
             lines.append(
                 f"Single failures, for {len(self.failures)} of the {len(designs)} designs (--designs sets how many):"
             )
+        if self.result.options.get("protected_classes") is not None:
+            lines.append("The loss of a demand outside the protected classes is not counted here")
         for position, failures in self.failures.items():
+            failures = self._of_protected(designs[position], failures)
             harmful = sorted((f for f in failures if f.is_harmful), key=lambda f: (-len(f.lost), -len(f.overloaded)))
             tried, failed = Counter(f.kind for f in failures), Counter(f.kind for f in harmful)
             survived = ", ".join(f"{count - failed[kind]} of {count} {kind}" for kind, count in tried.items())
@@ -73,6 +76,12 @@ class ResultCheck(Report):
         notes = dict.fromkeys(note for table in self.availability.values() for note in table.defaults)
         lines += [f"note: for availability, {note}" for note in notes]
         return "\n".join(lines)
+
+    def _of_protected(self, design: Design, failures: Sequence[Failure]) -> Sequence[Failure]:
+        if self.result.options.get("protected_classes") is None or not design.routes:
+            return failures
+        has_backup = [route.backup is not None for route in design.routes]
+        return [failure._replace(lost=[i for i in failure.lost if has_backup[i]]) for failure in failures]
 
     def _harm(self, failure: Failure) -> str:
         demands = [self.result.network.demands[position] for position in failure.lost]

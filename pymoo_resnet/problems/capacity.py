@@ -203,11 +203,13 @@ class CapacityUnderFailure(NetworkProblem):
 
     def bought(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By design and link, the whole capacity and what is paid for it."""
+        X = self.genomes(X)
         capacities, prices = np.empty((2, len(X), len(self.links)))
         purchases.look_up_rows(self.steps, X, capacities, prices)
         return capacities, prices
 
     def link_traffic(self, X: np.ndarray) -> LinkTraffic:
+        X = self.genomes(X)
         peaks, capacities = self.routed.peaks(self.metrics(X)), self.bought(X)[0]
         utilisation = np.divide(peaks, capacities, out=(peaks > 0) * _UNBOUNDED, where=capacities > 0)
         # Equal loads that were summed in another order must tie, or a dearer design would seem better.

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from benchmarks.baselines import are_disjoint, masndp_objectives
-from pymoo_resnet import Demand, InputError, Link, Network, Node
+from pymoo_resnet import Demand, InputError, Link, Network, Node, load_network
 from pymoo_resnet.analysis import check_result, load_result, lower_bounds, solve
 from pymoo_resnet.cli import main
 from pymoo_resnet.network import save_network
@@ -138,3 +138,12 @@ def test_a_longer_working_path_stays_only_where_a_swap_would_be_worse(options, h
                 swapped = pairs.copy()
                 swapped[demand] = backup, working
                 assert not no_worse(problem, swapped.ravel(), new)
+
+
+def test_a_check_does_not_hold_the_loss_of_unprotected_demands_against_a_design():
+    network = load_network("masndp/polska")
+    demands = [
+        dataclasses.replace(d, service_class="gold" if i % 2 else "bronze") for i, d in enumerate(network.demands)
+    ]
+    result = solve(MASNDP(network.replace(demands=demands), protected_classes="gold"), evals=200)
+    assert "survives 18 of 18 link" in repr(check_result(result, designs=1))
