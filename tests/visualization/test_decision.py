@@ -146,3 +146,23 @@ def test_the_mix_of_modules_is_the_cheapest_by_brute_force(modules):
         found = cheapest_mix(modules, capacity)
         assert sum(n * size for n, size in found) >= capacity
         assert sum(n * prices[size] for n, size in found) == min(sum(n * prices[s] for n, s in mix) for mix in enough)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("kind", ["resilience", "scndp", "capacity"])
+def test_a_design_that_has_too_little_to_work_is_still_shown(kind, opened):
+    result = upgraded() if kind == "capacity" else solved(kind)
+    problem = result.problem
+    genes = problem.encode(result.designs[0])
+    if kind == "capacity":
+        genes[len(genes) // 2 :] = problem.xl[len(genes) // 2 :]
+    else:
+        genes = genes.clip(max=1)
+        genes[genes.nonzero()[0][0]] = 0
+    own = problem.decode(genes)
+    page = opened(result.explore(beside=own))
+    page.click("#to-beside")
+    page.wait_for_selector("body[aria-busy=false]")
+    assert ("infeasible" in page.text_content("#says-choice")) != own.feasible
+    assert not re.search("undefined|NaN|null", page.inner_text("main"))
+    assert page.text_content("#says-risk").startswith("A failure of") or "no failure" in page.text_content("#says-risk")

@@ -164,7 +164,7 @@ function fixedTraces() {
     designTrace(leftOut, { name: "values only", marker: { size: 5, color: GREY, symbol: "x" }, ...faint }),
     designTrace(inFull, { name: "designs", uid: "designs", marker: designsMarker(inFull), ...faint }),
     designTrace(todays, { name: data.today?.name, marker: star, line: { color: ORANGE, dash: "dot" } }),
-    designTrace(besides, {
+    designTrace(besides.filter(isOnFront), {
       name: data.beside?.name,
       uid: "beside",
       marker: diamond,
@@ -178,9 +178,14 @@ const frontTraces = [...frontAxes.traces, ...fixedTraces()];
 
 export function drawFront(stored, pinned) {
   const marker = { symbol: "circle-open", size: 18, color: INK, line: { width: 2.5 } };
-  const ring = designTrace([stored], { name: "shown", marker, line: { color: INK }, hoverinfo: "skip" });
+  const ring = designTrace([stored].filter(isOnFront), {
+    name: "shown",
+    marker,
+    line: { color: INK },
+    hoverinfo: "skip",
+  });
   const square = { ...marker, symbol: "square-open", color: GREEN };
-  const pin = designTrace(pinned ? [pinned] : [], {
+  const pin = designTrace(pinned && isOnFront(pinned) ? [pinned] : [], {
     name: "pinned",
     marker: square,
     line: { color: GREEN },

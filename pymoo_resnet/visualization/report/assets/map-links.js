@@ -77,7 +77,8 @@ function trafficTraces(links, thinning) {
       traces.push(lineTrace(pairsOf(coloured.filter((link) => widthOf(link[sizedBy]) === width)), { color, width }));
     }
     const band = UTILISATION_COLOURS.indexOf(color);
-    const range = band + 1 < BANDS.length ? `${BANDS[band]}–${BANDS[band + 1]}` : `over ${BANDS[band]}`;
+    const isBounded = band + 1 < BANDS.length && coloured.every((link) => link.utilisation <= data.rules.rounding);
+    const range = isBounded ? `${BANDS[band]}–${BANDS[band + 1]}` : `over ${BANDS[band]}`;
     if (coloured.length && band >= 0) traces.push(legendEntry(`${range}% full`, { color, width: 4 }));
   }
   for (const size of links.length ? new Set([least, most]) : []) {

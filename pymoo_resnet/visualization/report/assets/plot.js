@@ -28,8 +28,8 @@ export function titledAxis(text) {
 /** With ticks at 1, 2 and 5 where Plotly would crowd it with all the digits. */
 export function logAxis(text, low, high) {
   const decades = Math.log10(high / low);
-  const ticks = decades > 0.7 && decades < 3.5 ? { dtick: "D2" } : {};
-  return { ...titledAxis(text), type: "log", minorloglabels: "complete", exponentformat: "SI", ...ticks };
+  const ticks = decades > 0.7 && decades < 3.5 ? { dtick: "D2" } : { nticks: 6 };
+  return { ...titledAxis(text), type: "log", minorloglabels: "complete", exponentformat: "SI", tickangle: 0, ...ticks };
 }
 
 export function draw(id, traces, layout, config = {}) {
