@@ -1,10 +1,11 @@
 """Find the few links that would make a network most available, or the cheapest that reach a target."""
 
 import argparse
+import dataclasses
 import itertools
 from collections.abc import Iterable, Sequence
 
-from pymoo_resnet.analysis import Result
+from pymoo_resnet.analysis import Result, resilience
 from pymoo_resnet.cli import console, flags, inputs, output, searching
 from pymoo_resnet.markup import amount_text, text_table
 from pymoo_resnet.problems import Design, ResilienceUnderCost, improvement
@@ -144,9 +145,17 @@ def _recommendation(result: Result, today: Design) -> str:
     )
 
 
+def _in_pieces(problem: ResilienceUnderCost) -> Design:
+    """Today's links, where they do not join all the nodes and so are no design of the problem."""
+    least = problem.decode(problem.candidates.floor)  # which has the required links too
+    today = dataclasses.replace(least, links=[link for link in least.links if link.existing])
+    details = {**today.details, "failure": resilience(today).failure}
+    return dataclasses.replace(today, objectives={**today.objectives, "cost": 0.0}, details=details)
+
+
 def _report(result: Result, problem: ResilienceUnderCost) -> str:
     known = todays_network(result)
-    today = known.design if known and known.design else problem.decode(problem.candidates.floor)
+    today = known.design if known and known.design else _in_pieces(problem)
     failure, by_count = _failure(today), [design for design in best_by_count(result) if _new_links(design)]
     what = "the terminals are apart" if problem.failures.parts.has_terminals else "the network is split"
     lines = [f"Today: {what} for {_minutes(failure)} minutes a year (availability {100 * (1 - failure):.7g}%)"]

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
@@ -41,8 +42,11 @@ def save(result: Result, folder: Path) -> None:
 class Saver:
     """Called after each generation, it saves the front now and then."""
 
-    def __init__(self, problem: NetworkProblem, folder: Path, name: str, earlier: EarlierDesigns | None = None) -> None:
-        self.problem, self.folder, self.name = problem, folder, name
+    def __init__(
+        self, problem: NetworkProblem, folder: Path, known: Mapping[str, Any], earlier: EarlierDesigns | None
+    ) -> None:
+        """`known` is what is known of the run before it starts."""
+        self.problem, self.folder, self.known = problem, folder, known
         self.earlier = earlier
         self.due: float = _SECONDS_BETWEEN_SAVES
 
@@ -50,7 +54,7 @@ class Saver:
         started = time.time()
         if (seconds := started - algorithm.start_time) < self.due or not algorithm.has_next():
             return
-        run = {"algorithm": self.name, "seed": algorithm.seed, "evaluations": algorithm.evaluator.n_eval}
+        run = {**self.known, "seed": algorithm.seed, "evaluations": algorithm.evaluator.n_eval}
         run |= running.parts_run(algorithm)
         result = Result.of_rows(self.problem, running.best_rows(algorithm), **run, seconds=seconds, interrupted=True)
         if self.earlier is not None:  # a save may replace the very result that they came from

@@ -55,7 +55,7 @@ def _design_files(result: Result, number: int, folder: Path) -> dict[str, str | 
     data = design_data(design)
     return {
         f"{stem}.png": render(plot_design, design),
-        f"{stem}-build.csv": marked_csv(build_list(design)),
+        f"{stem}-build.csv": marked_csv(build_list(design, result.options)),
         **{stem + suffix: file_content(data, folder / (stem + suffix)) for suffix in _EXPORTS},
     }
 

@@ -57,14 +57,16 @@ def search(problem: NetworkProblem, args: argparse.Namespace, *, is_settled: boo
     start = None if args.start is None else EarlierDesigns.of(problem, load_result(args.start))
     if start is not None:
         console.say(f"  note: {start.note()}")
+    named = {} if problem.network.name else {"network_name": Path(args.network).resolve().stem}
     with console.progress_bar() as show, console.collected(NoDesignWarning) as reasons:
-        saver = output.Saver(problem, args.out, algorithm, start)
+        saver = output.Saver(problem, args.out, {"algorithm": algorithm, **named}, start)
 
         def watch(solver: Algorithm) -> None:
             show(solver)
             saver(solver)
 
         result = solve(problem, algorithm, time=time, evals=evals, seed=args.seed, start=start, progress=watch)
+    vars(result)["run"] = {**result.run, **named}  # in place, since a copy would have to build its problem again
     if result.designs:
         output.save(result, args.out)
     if bound is not None and not result.run.get("interrupted"):

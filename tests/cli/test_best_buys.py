@@ -69,3 +69,11 @@ def test_paths_show_their_lengths_and_the_knee_pays_nothing_for_sharing(command)
         path = nodes.split(" > ")
         assert int(km.replace(",", "")) == sum(lengths[step]["length"] for step in itertools.pairwise(path))
     assert "length (km)" in printed and printed.count(" > Glasgow") == 2
+
+
+def test_a_file_lends_its_name_and_a_required_link_is_no_part_of_today(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("pymoo_resnet.cli.output.draw", lambda *_: [])
+    (tmp_path / "North.csv").write_text("from,to\na,b\nc,d\n")
+    words = ["improve", str(tmp_path / "North.csv"), "--required", "b:c", "--evals", "200", "--out", str(tmp_path)]
+    assert main(words) == 0 and "split for 525,600 minutes" in capsys.readouterr().out
+    assert load_result(tmp_path).run["network_name"] == "North"
