@@ -52,6 +52,7 @@ def test_script(path, capsys, monkeypatch):
     assert re.search(r"\d", capsys.readouterr().out)
 
 
+@pytest.mark.thorough
 @each("notebooks/*.ipynb")
 def test_notebook(path):
     notebook = run_notebooks.run(path)
@@ -62,7 +63,7 @@ def test_notebook(path):
 def test_a_notebooks_stored_output_is_that_of_one_whole_run(path):
     notebook = nbformat.read(path, as_version=4)
     assert run_notebooks.is_from_one_whole_run(notebook), "run `python tools/run_notebooks.py`"
-    first, *_, last = (cell for cell in notebook.cells if cell.cell_type == "code")
+    first, *_, last = (cell for cell in notebook.cells if cell.get("outputs"))
     last.outputs = first.outputs
     assert not run_notebooks.is_from_one_whole_run(notebook)
 
@@ -84,6 +85,7 @@ def test_the_manuals_python(page):
     assert any(getattr(value, "__module__", "").startswith("pymoo_resnet") for value in names.values())
 
 
+@pytest.mark.thorough
 @pages_with("sh")
 def test_the_manuals_commands_exit_with_0(page):
     """Their limits are cut short. The tests of studies cover clusters."""
