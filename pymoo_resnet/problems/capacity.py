@@ -300,7 +300,7 @@ class CapacityUnderFailure(NetworkProblem):
         X, n_links = self.genomes(X), len(self.links)
         values = self._standing(X)
 
-        def put_back(rows: np.ndarray, links: np.ndarray) -> bool:
+        def put_back(rows: np.ndarray, links: np.ndarray) -> None:
             trial = X[rows]
             trial[:, links] = self.usual_genes[links] * (trial[:, links] > 0)
             trial = self.fitted(
@@ -308,7 +308,6 @@ class CapacityUnderFailure(NetworkProblem):
             )
             is_no_worse = ((new := self._standing(trial)) <= values[rows] + 1e-12 * np.abs(values[rows])).all(axis=1)
             X[rows[is_no_worse]], values[rows[is_no_worse]] = trial[is_no_worse], new[is_no_worse]
-            return bool(is_no_worse.any())
 
         waiting = np.flatnonzero(self.is_changed(X).any(axis=1))
         if len(waiting):

@@ -12,7 +12,7 @@ from pymoo_resnet.kernels.graph import make_graph
 from pymoo_resnet.kernels.threads import share_rows
 from pymoo_resnet.network import Link, Network
 from pymoo_resnet.network.components import as_tuple
-from pymoo_resnet.problems.options import AMOUNT, SWITCH, Form, Options, choice, option
+from pymoo_resnet.problems.options import AMOUNT, SHARE, SWITCH, Form, Options, choice, option
 from pymoo_resnet.problems.service_classes import CLASSES, PROTECTED_CLASSES_HELP, is_protected
 
 FAILURE_KINDS = ("link", "node", "risk group")
@@ -30,7 +30,7 @@ def _as_kinds(value: Any, what: str) -> tuple[str, ...]:
 
 
 def _read_growth(text: str) -> float:
-    return 1 + float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    return 1 + SHARE.parse(text) if text.endswith("%") else float(text)
 
 
 class TrafficOptions(Options):
