@@ -11,6 +11,7 @@ from pymoo_resnet.analysis.reliability import Importance, importance, resilience
 from pymoo_resnet.analysis.services import Availability, availability
 from pymoo_resnet.analysis.traffic import Stress, stress_if_possible
 from pymoo_resnet.errors import listing, yes_or_no
+from pymoo_resnet.explorer import Explorer
 from pymoo_resnet.markup import Report, amount_text, note_lines, text_table
 from pymoo_resnet.network import Network, load_network
 from pymoo_resnet.network.load import NetworkSource
@@ -38,6 +39,8 @@ class NetworkCheck(Report):
         Of each demand, if there are between 1 and 5,000.
     stress
         What each failure overloads, if the network has capacities and traffic. Otherwise `why_no_stress` says why not.
+    options
+        Those that were given.
     """
 
     network: Network
@@ -51,10 +54,15 @@ class NetworkCheck(Report):
     availability: Availability | None = None
     stress: Stress | None = None
     why_no_stress: str = ""
+    options: Mapping[str, Any] | None = None
 
     @property
     def survivable(self) -> bool:
         return len(self.components) == 1 and not self.bridges and not self.cut_nodes
+
+    def explore(self) -> Explorer:
+        """The interactive report of the network as it is. A notebook shows it, and its `save` writes it."""
+        return Explorer(self)
 
     def _verdict(self) -> str:
         if not self.survivable:
@@ -133,4 +141,5 @@ def check_network(network: NetworkSource, **options: Any) -> NetworkCheck:
         availability=availability(served, **for_demands) if 0 < len(network.demands) <= _MOST_DEMANDS else None,
         stress=stressed,
         why_no_stress=why_not,
+        options=options,
     )

@@ -183,8 +183,8 @@ class Stress(Report):
         how_full = f"is {self.utilisation:.1%} full" if self.utilisation < math.inf else "has a load and no capacity"
         return f"link {self._name(self.network.links[link])} {how_full} {when}"
 
-    def lines(self, rows: int = 10) -> list[str]:
-        """The report, without its notes."""
+    def summary(self) -> list[str]:
+        """The first lines of the report: the worst case, how many failures do harm, and the room for growth."""
         n_failures, n_harmful = len(self.routed.failures), sum(len(links) > 0 for links in self._overloaded[1:])
         n_links = np.count_nonzero(self._utilisation > ROUNDING**2)
         lines = [
@@ -198,8 +198,12 @@ class Stress(Report):
             lines.append(f"To fit, the traffic would have to shrink by {1 - self.max_growth:.1%}")
         elif self.utilisation:
             lines.append(f"None of {n_failures} single failures overloads a link")
-            lines.append(f"The traffic can grow by {self.max_growth - 1:.1%} before the first overload")
-        return [*lines, *self.losses(), "The fullest links:", self._table(rows)]
+            lines.append(f"The traffic can grow by {max(self.max_growth - 1, 0):.1%} before the first overload")
+        return lines
+
+    def lines(self, rows: int = 10) -> list[str]:
+        """The report, without its notes."""
+        return [*self.summary(), *self.losses(), "The fullest links:", self._table(rows)]
 
     def losses(self) -> list[str]:
         """The lines of the report on traffic that is cut off."""

@@ -39,13 +39,13 @@ def _check_network(args: argparse.Namespace) -> None:
         if (args.out / "result.json").exists():
             raise InputError(f"{args.out} holds a result, whose report this would replace: name another folder")
     network = inputs.read_network(args.source, args)
+    network = network.replace(name=network.name or inputs.name_of_file(args.source))
     reliabilities = inputs.options_for(ResilienceUnderCost, network, args)
     traffic = inputs.options_for(CapacityUnderFailure, network, args)
-    print(check_network(network, **reliabilities, **traffic))
+    found = check_network(network, **reliabilities, **traffic)
+    print(found)
     if args.out:
-        from pymoo_resnet.visualization.report import network_report  # slow to import
-
-        network_report(network, traffic=traffic, reliabilities=reliabilities).save(args.out / output.REPORT)
+        found.explore().save(args.out / output.REPORT)
         print(f"Wrote {output.REPORT} to {args.out}")
 
 

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     with console.compile_notice():
         network = inputs.read_network(args.network, args)
         problem = improvement(network, **inputs.options_for(ResilienceUnderCost, network, args))
-        result = searching.search(problem, args, is_settled=problem.meets_target_today)
+        result = searching.search(problem, args)
         report = _report(result, problem)
     files = output.draw(result, args.out, result.knee())
     print(report, searching.effort(result), f"Wrote {', '.join(files)} to {args.out}", sep="\n")

@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 import math
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -23,16 +23,20 @@ from pymoo_resnet.problems.listed_links import LISTING_OPTIONS
 from pymoo_resnet.problems.options import CHOSEN_PAIRS, NODES, PAIRS
 
 
-def add_network_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading the network")
-    group.add_argument("--coordinates", choices=("planar", "geographic"), help="in place of what the file implies")
+def add_table_flags(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--encoding", help="of a file without a byte-order mark, such as cp1250")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark of tables")
     group.add_argument(
-        "--parallel-links", choices=("independent", "merge"), default="independent", help="as circuits, or as one link"
-    )
-    group.add_argument(
         "--column", action="append", metavar="FIELD=HEADER", help="the column of a table that holds a field"
+    )
+
+
+def add_network_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the network")
+    add_table_flags(group)
+    group.add_argument("--coordinates", choices=("planar", "geographic"), help="in place of what the file implies")
+    group.add_argument(
+        "--parallel-links", choices=("independent", "merge"), default="independent", help="as circuits, or as one link"
     )
     group.add_argument("--demands", metavar="FILE", help="take the demands from this table, matrix or network")
     group.add_argument("--sites", metavar="FILE", help="the sites that the network's links or lines run between")
@@ -41,6 +45,11 @@ def add_network_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--demand", action="append", metavar="A:B[:VOLUME]", help="use these demands; repeat the flag")
     group.add_argument("--all-pairs", type=float, metavar="VOLUME", help="use a demand between every two nodes")
     group.add_argument("--plain-demands", action="store_true", help="drop the demands' replicas and hop limits")
+
+
+def name_of_file(source: str) -> str:
+    """What stands in for the name of a network that has none."""
+    return Path(source).resolve().stem
 
 
 def _node(network: Network, text: Hashable) -> Hashable:
@@ -63,9 +72,9 @@ def _demand(network: Network, text: str) -> Demand:
     return Demand(_node(network, source), _node(network, target), volume)
 
 
-def _columns(texts: Sequence[str]) -> dict[str, str]:
+def named_columns(args: argparse.Namespace) -> dict[str, str]:
     columns: dict[str, str] = {}
-    for field, equals, header in (text.partition("=") for text in texts):
+    for field, equals, header in (text.partition("=") for text in args.column or ()):
         if not equals or columns.setdefault(field.strip(), header) != header:
             raise InputError(f"--column takes FIELD=HEADER, once for each field, not {field + equals + header!r}")
     return columns
@@ -73,7 +82,7 @@ def _columns(texts: Sequence[str]) -> dict[str, str]:
 
 def _columns_of(option: str | None, args: argparse.Namespace) -> dict[str, str]:
     """The columns that are meant for one option's file, as `candidates.cost` is, or with None all the others."""
-    columns, found = _columns(args.column or ()), {}
+    columns, found = named_columns(args), {}
     for key, header in columns.items():
         owner, _, field = key.partition(".")
         is_for_a_file = field and isinstance(getattr(args, owner, None), str | list) and owner in LISTING_OPTIONS

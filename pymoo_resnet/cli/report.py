@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from pymoo_resnet.analysis import Result, Study, load_result, load_study
-from pymoo_resnet.cli import beside, console, output
+from pymoo_resnet.cli import beside, console, inputs, output
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.markup import note_lines
 from pymoo_resnet.network.export import design_data, file_content
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="score your own design, and mark it on the front: links, an export or a result",
     )
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="by default, out")
+    inputs.add_table_flags(parser.add_argument_group("reading the file of --beside"))
 
 
 def _load(source: Path) -> Result | Study:
@@ -67,7 +68,9 @@ def _result_files(result: Result, args: argparse.Namespace) -> dict[str, str | b
         from pymoo_resnet.visualization import plot_front  # slow to import
         from pymoo_resnet.visualization.canvas import render
 
-        own = result.score(args.beside)
+        own = result.score(
+            args.beside, encoding=args.encoding, decimal=args.decimal, columns=inputs.named_columns(args)
+        )
         for line in note_lines((), own.details["notes"]):
             console.say(line)
         print(beside.describe(result, own))
@@ -79,6 +82,8 @@ def _result_files(result: Result, args: argparse.Namespace) -> dict[str, str | b
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.beside is None and (args.encoding or args.decimal or args.column):
+        raise InputError("--encoding, --decimal and --column are for the file of --beside")
     subject = _load(args.source)
     console.require_folder(args.out, [output.REPORT])
     with console.compile_notice(), output.font_notice():

@@ -10,7 +10,7 @@ from pymoo_resnet.algorithms.starting import EarlierDesigns
 from pymoo_resnet.algorithms.stock import STOCK
 from pymoo_resnet.analysis import Result, load_result, solve, with_bounds
 from pymoo_resnet.analysis.optimality import require_covered
-from pymoo_resnet.cli import console, memory, output
+from pymoo_resnet.cli import console, inputs, memory, output
 from pymoo_resnet.errors import InputError, positive
 from pymoo_resnet.markup import note_lines
 from pymoo_resnet.problems.base import NetworkProblem
@@ -35,14 +35,9 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="by default, out")
 
 
-def search(problem: NetworkProblem, args: argparse.Namespace, *, is_settled: bool = False) -> Result:
-    """A result with at least one design. It is saved as the search goes on, before any bounds, and after them.
-
-    If the question `is_settled` by the network as it stands, Memetic's first designs hold the answer.
-    """
+def search(problem: NetworkProblem, args: argparse.Namespace) -> Result:
+    """A result with at least one design. It is saved as the search goes on, before any bounds, and after them."""
     algorithm, time, evals, bound = standard_name(args.algorithm), args.time, args.evals, getattr(args, "bound", None)
-    if is_settled:
-        algorithm, time, evals = "memetic", None, 1
     if algorithm in ("memetic", *STOCK) and time is None and evals is None:
         time = _DEFAULT_SECONDS
     if bound is not None:
@@ -57,7 +52,7 @@ def search(problem: NetworkProblem, args: argparse.Namespace, *, is_settled: boo
     start = None if args.start is None else EarlierDesigns.of(problem, load_result(args.start))
     if start is not None:
         console.say(f"  note: {start.note()}")
-    named = {} if problem.network.name else {"network_name": Path(args.network).resolve().stem}
+    named = {} if problem.network.name else {"network_name": inputs.name_of_file(args.network)}
     with console.progress_bar() as show, console.collected(NoDesignWarning) as reasons:
         saver = output.Saver(problem, args.out, {"algorithm": algorithm, **named}, start)
 

@@ -3,8 +3,9 @@
 from pymoo_resnet.analysis import Result, stress
 from pymoo_resnet.errors import InputError
 from pymoo_resnet.markup import amount_text, text_table
-from pymoo_resnet.problems import CapacityUnderFailure, Design
-from pymoo_resnet.visualization.utilisation import Installed, installed_links
+from pymoo_resnet.problems import CapacityUnderFailure, Design, DesignLink
+from pymoo_resnet.visualization.purchases import Purchases
+from pymoo_resnet.visualization.utilisation import installed_links
 
 
 def _today(result: Result, design: Design) -> list[str]:
@@ -37,20 +38,32 @@ def _costs(result: Result, design: Design) -> list[str]:
     return [*lines, f"With {' and '.join(means) or 'the design found'}: {amount_text(cost)}{saving}"]
 
 
-def _changes(design: Design) -> list[str]:
-    installed, label, upgrades, metrics = installed_links(design.network), design.network.label, [], []
+def _upgrades(result: Result, design: Design) -> list[str]:
+    purchases, rows = Purchases(design.network, result.options), []
     for link in design.links:
-        name, today = f"{label(link.source)}-{label(link.target)}", installed.get(frozenset((link.source, link.target)))
-        if today is None or link.capacity != today.capacity:
-            before = "new" if today is None else amount_text(today.capacity or 0)
-            upgrades.append([name, before, amount_text(link.capacity or 0), amount_text(link.cost or 0)])
-        if link.metric != (today or Installed()).metric:
-            metrics.append([name, "new" if today is None else today.metric, link.metric])
+        if (purchase := purchases.of(link, design)).action != "keep":
+            before = "new" if purchase.before is None else amount_text(purchase.before)
+            after, cost = amount_text(link.capacity or 0), amount_text(link.cost or 0)
+            rows.append([_name(link, design), before, after, purchase.modules_text() or "", cost])
+    if not rows:
+        return ["No link needs an upgrade"]
     unit = f" ({design.network.rate_unit})" if design.network.rate_unit else ""
-    lines = ["Links to upgrade:", text_table(["link", f"today{unit}", "after", "cost"], upgrades)]
-    lines = lines if upgrades else ["No link needs an upgrade"]
-    return [*lines, "Metrics to change:", text_table(["link", "today", "after"], metrics)] if metrics else lines
+    return ["Links to upgrade:", text_table(["link", f"today{unit}", "after", "modules", "cost"], rows)]
+
+
+def _metric_changes(design: Design) -> list[str]:
+    installed, rows = installed_links(design.network), []
+    for link in design.links:
+        today = installed.get(frozenset((link.source, link.target)))
+        if today is None or link.metric != today.metric:
+            rows.append([_name(link, design), "new" if today is None else today.metric, link.metric])
+    return ["Metrics to change:", text_table(["link", "today", "after"], rows)] if rows else []
+
+
+def _name(link: DesignLink, design: Design) -> str:
+    return f"{design.network.label(link.source)}-{design.network.label(link.target)}"
 
 
 def describe(result: Result, design: Design) -> str:
-    return "\n".join([*_today(result, design), *_costs(result, design), *_changes(design)])
+    figures = [*_today(result, design), *_costs(result, design)]
+    return "\n".join([*figures, *_upgrades(result, design), *_metric_changes(design)])

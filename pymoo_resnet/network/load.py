@@ -130,10 +130,6 @@ def load_network(
     if coordinates is not None:
         one_of(coordinates, "coordinates", ("planar", "geographic"))
     one_of(parallel_links, "parallel_links", ("independent", "merge"))
-    if decimal is not None:
-        one_of(decimal, "decimal", (".", ","))
-    if not isinstance(encoding, str | None):
-        raise InputError(f"encoding must be a name such as 'cp1250', not {encoding!r}")
     if not isinstance(demands, str | os.PathLike | None):
         raise InputError(f"demands must be the path of a file, not {demands!r:.60}")
     if tolerance is not None:

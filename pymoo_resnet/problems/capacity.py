@@ -210,13 +210,17 @@ class CapacityUnderFailure(NetworkProblem):
 
     def link_traffic(self, X: np.ndarray) -> LinkTraffic:
         X = self.genomes(X)
-        peaks, capacities = self.routed.peaks(self.metrics(X)), self.bought(X)[0]
+        return self._traffic_on(X, self.bought(X)[0])
+
+    def _traffic_on(self, X: np.ndarray, capacities: np.ndarray) -> LinkTraffic:
+        peaks = self.routed.peaks(self.metrics(X))
         utilisation = np.divide(peaks, capacities, out=(peaks > 0) * _UNBOUNDED, where=capacities > 0)
         # Equal loads that were summed in another order must tie, or a dearer design would seem better.
         return LinkTraffic(peaks / self.routed.capacity_per_load, capacities, utilisation.round(_DIGITS))
 
     def _score(self, X: np.ndarray) -> Scores:
-        cost, utilisation = self.bought(X)[1].sum(axis=1), self.link_traffic(X).utilisation.max(axis=1)
+        capacities, prices = self.bought(X)
+        cost, utilisation = prices.sum(axis=1), self._traffic_on(X, capacities).utilisation.max(axis=1)
         if (ceiling := self.options.max_utilisation) is None:
             return Scores(np.c_[cost, utilisation], (utilisation >= _UNBOUNDED) * 1.0, self._find_broken(X))
         violation = utilisation / ceiling - ROUNDING**2

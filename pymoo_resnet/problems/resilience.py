@@ -251,6 +251,11 @@ class ResilienceUnderCost(TopologyProblem):
         """Whether there is a target, and the existing links are a design that meets it."""
         return self.has_target and self.is_valid_today and self.meets_target(self.candidates.floor)
 
+    @property
+    def is_settled(self) -> bool:
+        """Nothing costs less than today's network. A user's terms may still ask for more."""
+        return self.meets_target_today and not self.is_customised
+
     @cached_property
     def sufficient_topology(self) -> np.ndarray | None:
         """A design that meets the target, whatever it costs, or None if a quick construction finds none."""

@@ -20,6 +20,7 @@ from pymoo_resnet.kernels.threads import share_tasks
 from pymoo_resnet.markup import html_table
 from pymoo_resnet.network import Network
 from pymoo_resnet.network.export import csv_text
+from pymoo_resnet.network.readers.request import Request
 from pymoo_resnet.problems import Design, Objective
 from pymoo_resnet.problems.base import PROBLEMS, NetworkProblem
 from pymoo_resnet.problems.description import Description
@@ -184,7 +185,15 @@ class Result:
         problem = self.problem if problem is None else self.require_solved_by(problem)
         return solve(problem, self.run["algorithm"], **{key: self.run[key] for key in ("time", "evals", "seed")})
 
-    def score(self, design: Any, *, problem: NetworkProblem | None = None) -> Design:
+    def score(
+        self,
+        design: Any,
+        *,
+        problem: NetworkProblem | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        columns: Mapping[str, str] | None = None,
+    ) -> Design:
         """A design of your own, scored as this result's designs are, to pass as `beside` to `explore` or `plot_front`.
 
         It may break the problem's limits. `details["breaches"]` then names each, and it is not `feasible`.
@@ -198,10 +207,13 @@ class Result:
             Where the problem chooses paths, it must hold routes.
         problem
             Needed if the result was stored and has added terms.
+        encoding, decimal, columns
+            How to read a file of links, as for `load_network`.
         """
         from pymoo_resnet.runs.scoring import score  # which reads results too
 
-        return score(self.problem if problem is None else self.require_solved_by(problem), design)
+        request = Request(encoding, decimal, {} if columns is None else columns)
+        return score(self.problem if problem is None else self.require_solved_by(problem), design, request)
 
     def knee(self) -> Design:
         """The best compromise: beyond it, a small gain in one objective costs much of another.

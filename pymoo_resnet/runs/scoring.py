@@ -21,10 +21,11 @@ from pymoo_resnet.problems.own_design import score_design
 from pymoo_resnet.runs.result import Result, load_result
 
 
-def score(problem: NetworkProblem, source: Any) -> Design:
+def score(problem: NetworkProblem, source: Any, request: Request) -> Design:
     """See `Result.score`."""
     notes: list[str] = []
-    listed, routes = _read(source, problem.network, notes)
+    listed, routes = _read(source, problem.network, request, notes)
+    request.require_all_found()
     on_routes = (node for route in routes for path in route.paths().values() for node in path)
     named = dict.fromkeys([*(end for link in listed.links for end in (link.source, link.target)), *on_routes])
     names = own_names(problem.network, list(named))
@@ -45,14 +46,14 @@ def _is_result(path: Path) -> bool:
     return path.suffix.lower() == ".json" and isinstance(data := read_json(path), dict) and "designs" in data
 
 
-def _read(source: Any, network: Network, notes: list[str]) -> tuple[Network, list[Route]]:
+def _read(source: Any, network: Network, request: Request, notes: list[str]) -> tuple[Network, list[Route]]:
     """Its links, and its routes if it has any."""
     if isinstance(source, str | os.PathLike):
         if not (path := Path(source)).exists():
             raise InputError(f"there is no file {path} to read a design from")
         if _is_result(path):
-            return _read(load_result(path), network, notes)
-        listed = read_links(network, path, Request())
+            return _read(load_result(path), network, request, notes)
+        listed = read_links(network, path, request)
         notes += [note.removeprefix(f"{path.name}: ") for note in listed.notes]
         return listed, [Route(**paths) for paths in read_routes(path) if "working" in paths]
     if isinstance(source, Result):

@@ -36,6 +36,7 @@ def backbone():
         (SMALL["scndp"], {"without": ["walkers", "planner"]}, ("breeder",)),
         (SMALL["masndp"], {}, (*WALKS, "elite", "refits", "rebalancing", "planner")),
         (lambda: MASNDP("masndp/polska", backup="shared"), {}, (*WALKS, "elite", "refits", "rebalancing")),
+        (SMALL["capacity"], {}, ("walkers", "elite")),
         (with_term, {}, (*WALKS, "breeder", "bulk_rerouting", "refits", "rebalancing")),
         (lambda: Diameter("resilience/konak10"), {}, ("breeder",)),
     ],

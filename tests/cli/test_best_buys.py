@@ -58,6 +58,17 @@ def test_improve_recommends_a_design_that_nothing_beats_and_goes_on_in_its_own_f
     assert "No design of the front beats yours" in command("report out --beside out")
 
 
+def test_the_flags_that_a_readers_error_asks_for_apply_to_the_design_beside(command, capsys):
+    command("improve --max-new-links 1 --evals 200", FOLDER / "plan.xlsx")
+    Path("mine.csv").write_text("Über;Nach;Ziel\nLeeds;Cardiff;Glasgow\n", encoding="cp850")
+    read = "report out --beside mine.csv --encoding cp850 --column source=Über --column target="
+    assert command(f"{read}Nach").splitlines() != command(f"{read}Ziel").splitlines()
+    own = load_result("out").score("mine.csv", encoding="cp850", columns={"source": "Über", "target": "Ziel"})
+    assert [{link.source, link.target} for link in own.links if not link.existing] == [{"Leeds", "Glasgow"}]
+    for line, cause in [(f"{read}Nach --column cost=Preis", "Preis"), ("report out --decimal ,", "for the file of")]:
+        assert main(line.split()) == 2 and cause in capsys.readouterr().err
+
+
 def test_paths_show_their_lengths_and_the_knee_pays_nothing_for_sharing(command):
     printed = command(
         "solve paths --demand London:Leeds --demand Bristol:Glasgow --disjoint link --evals 2000", FOLDER / "plan.xlsx"

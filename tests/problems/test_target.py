@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 from pymoo_resnet import InputError, load_network
+from pymoo_resnet.algorithms import Memetic
 from pymoo_resnet.analysis import check_result, compare, load_result, resilience, solve, with_bounds
 from pymoo_resnet.cli import main
 from pymoo_resnet.operators import LocalSearch, default_operators
@@ -159,7 +160,13 @@ def test_an_improvement_has_no_default_limit_and_keeps_a_given_one():
 def test_a_target_that_is_met_today_builds_nothing():
     result = solve(improvement(nx.cycle_graph(14), min_resilience=0.9), evals=5000)
     assert all(link.existing for link in result.designs[0].links)
-    assert any("meets the target already" in note for note in result.defaults)
+    assert any("meets the target already" in note for note in result.defaults) and result.run["evaluations"] < 100
+
+
+def test_a_target_that_is_met_today_builds_nothing_whatever_designs_the_search_starts_from():
+    problem = improvement(nx.cycle_graph(8), min_resilience=0.9)
+    result = solve(problem, Memetic(sampling=np.ones((1, problem.n_var), int)), evals=3000)
+    assert result.designs[0].objectives["cost"] == 0
 
 
 @pytest.mark.parametrize(
@@ -167,6 +174,7 @@ def test_a_target_that_is_met_today_builds_nothing():
     [
         ("--min-resilience 99.99%", 0, "The cheapest design found that meets the target of 52.56 minutes"),
         ("--min-resilience 5000min", 0, "nothing needs to be built"),
+        ("--min-resilience 5000min --algorithm ga", 0, "nothing needs to be built"),
         ("--min-resilience 99.999% --max-new-links 1", 2, "ease the limit on max_new_links"),
     ],
 )

@@ -9,7 +9,6 @@ import pytest
 from pymoo_resnet import Demand, InputError, Link, Network, Node
 from pymoo_resnet.analysis import Result, check_network, single_failures, solve, stress
 from pymoo_resnet.problems import CapacityUnderFailure
-from pymoo_resnet.visualization.report import network_report
 from tests.cases import SMALL, backbone
 from tests.visualization.test_report import assert_shows, column, demand_name, number, solved
 
@@ -90,7 +89,7 @@ def test_every_scenario_has_the_loads_that_python_finds(seed, options, opened):
         design = problem.upgrade_for(1)
         assert_agrees(opened(Result.of(problem, [design]).explore()), stress(design))
     else:
-        page, found = opened(network_report(network, traffic=options)), stress(network, **options)
+        page, found = opened(check_network(network, **options).explore()), stress(network, **options)
         assert found.worst_case() in page.text_content("#summary") and not page.locator("#front, #build").count()
         assert_agrees(page, found)
 
@@ -130,10 +129,10 @@ def test_marks_tell_the_ceiling_from_an_overload_and_a_demand_splits_where_paths
 
 def test_a_network_without_capacities_is_judged_by_connectivity(pacific, opened):
     network, assumed = pacific.with_notes(warnings=["<b>doubt"]), {"link_reliability": 0.999}
-    page = opened(network_report(network, reliabilities=assumed, traffic={"growth": 2}))
-    summary, found = page.text_content("#summary"), check_network(network, **assumed)
+    found = check_network(network, **assumed)
+    summary = (page := opened(found.explore())).text_content("#summary")
     assert "connectivity only" in summary and "reef" in summary and page.inner_text("#warnings") == "<b>doubt"
-    assert "had no effect: growth" in page.text_content("#defaults") and not page.locator("main :is(img, b, i)").count()
+    assert "0.999" in page.text_content("#defaults") and not page.locator("main :is(img, b, i)").count()
     assert hyphenated(column(page, "#parts", 1)[0]) == found.importance[0].component
     assert number(column(page, "#demands", 3)[0]) == pytest.approx(found.availability[0].availability, abs=1e-5)
 
@@ -142,10 +141,10 @@ def test_a_network_without_capacities_is_judged_by_connectivity(pacific, opened)
 def test_a_network_that_cannot_be_routed_still_gets_a_report(opened):
     first, *others = (network := backbone(0)).links
     lacking = network.replace(links=[Link(first.source, first.target, metric=1), *others])
-    assert "have no capacity" in opened(network_report(lacking)).text_content("#summary")
-    assert "3 pieces" in opened(network_report(Network(map(Node, "abc")))).text_content("#summary")
-    with pytest.raises(InputError, match="growth"):
-        network_report(network, traffic={"growth": -1})
+    assert "have no capacity" in opened(check_network(lacking).explore()).text_content("#summary")
+    assert "3 pieces" in opened(check_network(Network(map(Node, "abc"))).explore()).text_content("#summary")
+    with pytest.raises(InputError, match="have no capacity"):
+        check_network(lacking, growth=1.3)
 
 
 @pytest.mark.thorough

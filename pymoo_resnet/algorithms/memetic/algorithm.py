@@ -179,6 +179,8 @@ class Memetic(NetworkAlgorithm):
     def _initialize_infill(self) -> Population:
         count = self._n_first_designs
         X = self._first_designs(count, self.random_state) if self.sampling is None else self._sample(count)
+        if self.sampling is not None and self.problem.is_settled:  # the run ends here, so it needs the answer too
+            X = np.vstack([X, self._first_designs(count, self.random_state)])
         return scored(*self._judge(self._breeder, X)) if self._breeder else self._as_population(list(X))
 
     def _as_population(self, rows: list[np.ndarray]) -> Population:

@@ -46,9 +46,10 @@ def choose_parts(problem: NetworkProblem, without: Collection[str], *, has_opera
     use_breeder = "breeder" not in without and (has_terms or has_operators or annealer is None)
     # Under a user's terms the breeder's pool keeps the variety. A run on a large genome has time for too few walks.
     suits_elite = isinstance(annealer, EliteGuide) and not has_terms and not is_large
+    suits_crossed_starts = annealer is not None and annealer.crossover_chance > 0
     return Parts(
         use_walkers=annealer is not None,
-        use_crossed_starts=annealer is not None and "crossed_starts" not in without,
+        use_crossed_starts=suits_crossed_starts and "crossed_starts" not in without,
         use_elite=suits_elite and "elite" not in without,
         use_breeder=use_breeder,
         use_bulk_rerouting=use_breeder and isinstance(problem, RoutesProblem) and "bulk_rerouting" not in without,

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.errors import InputError, listing, one_of
 from pymoo_resnet.network.components import Node
 from pymoo_resnet.network.model import Network
 from pymoo_resnet.network.vocabulary import FIELDS, simplified
@@ -24,6 +24,10 @@ class Request:
     coordinates: str | None = None
 
     def __post_init__(self) -> None:
+        if self.decimal is not None:
+            one_of(self.decimal, "decimal", (".", ","))
+        if not isinstance(self.encoding, str | None):
+            raise InputError(f"encoding must be a name such as 'cp1250', not {self.encoding!r}")
         given: Any = self.columns
         if not isinstance(given, Mapping) or not all(isinstance(text, str) for pair in given.items() for text in pair):
             raise InputError(f"columns must map fields to headers, such as {{'source': 'A-End'}}, not {given!r:.60}")

@@ -1,49 +1,21 @@
 """The report of a network as it is, as plain data. It has the page of a result, without the front."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from pymoo_resnet.analysis.network_check import NetworkCheck, check_network
-from pymoo_resnet.analysis.traffic import Stress, has_capacities_and_traffic, stress
-from pymoo_resnet.errors import InputError, listing
+from pymoo_resnet.analysis.network_check import NetworkCheck
+from pymoo_resnet.analysis.traffic import Stress
+from pymoo_resnet.errors import listing
 from pymoo_resnet.markup import amount_text
-from pymoo_resnet.network import Network
 from pymoo_resnet.problems import Design, DesignLink
 from pymoo_resnet.problems.design import CapacityRule
-from pymoo_resnet.problems.routed_traffic import TrafficOptions
 from pymoo_resnet.runs.result import versions
 from pymoo_resnet.visualization.ground import Ground
 from pymoo_resnet.visualization.report.catalogue import Catalogue
 from pymoo_resnet.visualization.report.downtime import ranked_demands, ranked_parts
 from pymoo_resnet.visualization.report.result_data import describe_network_of, listed_options
-
-
-@dataclass(frozen=True)
-class Findings:
-    """What is known of a network: its loads under failure, or its connectivity, or both."""
-
-    loads: Stress | None = None
-    connectivity: NetworkCheck | None = None
-    why_no_loads: str = ""
-    options: Mapping[str, Any] | None = None  # those that were given
-
-
-def examine(network: Network, traffic: Mapping[str, Any], reliabilities: Mapping[str, Any]) -> Findings:
-    traffic = {name: value for name, value in traffic.items() if value is not None}
-    TrafficOptions(**traffic)  # a bad option is refused, while a network that cannot be routed still gets a report
-    loads, why_no_loads = None, "the network does not have both capacities and traffic"
-    if has_capacities_and_traffic(network):
-        try:
-            loads, why_no_loads = stress(network, **traffic), ""
-        except InputError as error:
-            why_no_loads = str(error)
-    if traffic and loads is None:
-        network = network.with_notes([f"no traffic was routed, so these options had no effect: {listing(traffic)}"])
-    connectivity = check_network(network, **reliabilities) if loads is None or reliabilities else None
-    return Findings(loads, connectivity, why_no_loads, {**traffic, **reliabilities})
 
 
 def _loaded_design(found: Stress) -> Design:
@@ -60,21 +32,10 @@ def _loaded_design(found: Stress) -> Design:
 
 
 def _load_sentences(found: Stress) -> list[str]:
-    table = found.failures
-    n_overloading = sum(map(bool, table.overloaded[1:]))
-    sentences = [
-        f"At worst, {found.worst_case()}.",
-        f"With no failure, the fullest link is {table.utilisation[0]:.1%} full.",
-        f"Of {len(table) - 1:,} single failures, {n_overloading:,} overload a link.",
-    ]
-    if any(table.overloaded):
-        sentences.append(
-            f"To fit, the traffic would have to shrink by {1 - found.max_growth:.1%}. "
-            "pymoo-resnet solve capacity finds the cheapest upgrade."
-        )
-    elif found.utilisation:
-        sentences.append(f"The traffic can grow by {max(found.max_growth - 1, 0):.1%} before the first overload.")
-    if n_losing := int((table.lost > 0).sum()):
+    sentences = [f"{line}." for line in found.summary()]
+    if found.is_overloaded:
+        sentences.append("pymoo-resnet solve capacity finds the cheapest upgrade.")
+    if n_losing := int((found.failures.lost > 0).sum()):
         sentences.append(
             f"Traffic is cut off in {n_losing} of {len(found.scenarios)} scenarios, which no capacity can mend. "
             "pymoo-resnet improve finds links that do."
@@ -95,26 +56,38 @@ def _connectivity_sentences(found: NetworkCheck) -> list[str]:
     if len(found.components) > 1:
         sentences.append(f"The network is in {len(found.components)} pieces before anything fails.")
     sentences += [f"Each of these {kind} splits it alone: {listing(names)}." for kind, names in causes.items() if names]
-    estimated = "" if found.resilience.method == "exact" else ", by an estimate"
-    return [*sentences, f"Its downtime is {amount_text(found.resilience.downtime)} minutes a year{estimated}."]
+    downtime = f"Its downtime is {amount_text(found.resilience.downtime)} minutes a year"
+    if found.resilience.method != "exact":
+        downtime += ", by an estimate"
+    if found.resilience.defaults:
+        downtime += ", with the reliabilities that were assumed"
+    return [*sentences, f"{downtime}."]
 
 
-def describe_findings(findings: Findings) -> dict[str, Any]:
-    loads, connectivity = findings.loads, findings.connectivity
-    rankings: dict[str, Any] = {}
-    if loads is not None:
-        design, summary, notes = _loaded_design(loads), _load_sentences(loads), list(loads.defaults)
-    elif connectivity is not None:
-        links = [DesignLink(link.source, link.target, existing=True) for link in connectivity.network.links]
-        design, notes = Design(connectivity.network, {}, links, recovery="none"), []
-        summary = [f"This report judges connectivity only, and no loads: {findings.why_no_loads}."]
-        rankings["parts"] = ranked_parts(connectivity.importance, design)
-        if connectivity.availability is not None:
-            rankings["demands"] = ranked_demands(connectivity.availability)
+def describe_stress(found: Stress) -> dict[str, Any]:
+    return _describe(_loaded_design(found), _load_sentences(found), found.defaults, found.options)
+
+
+def describe_check(found: NetworkCheck) -> dict[str, Any]:
+    """With the loads, if there are any, and otherwise with the parts and demands ranked by downtime."""
+    sentences, notes = _connectivity_sentences(found), [*found.network.notes, *found.resilience.defaults]
+    options = dict(found.options or {})
+    if (loads := found.stress) is not None:
+        sentences, notes = [*_load_sentences(loads), *sentences], [*loads.defaults, *notes]
+        return _describe(_loaded_design(loads), sentences, notes, options | loads.options)
+    links = [DesignLink(link.source, link.target, existing=True) for link in found.network.links]
+    design = Design(found.network, {}, links, recovery="none")
+    rankings = {"parts": ranked_parts(found.importance, design)}
+    if found.availability is not None:
+        rankings["demands"] = ranked_demands(found.availability)
+    scope = f"This report judges connectivity only, and no loads: {found.why_no_stress}."
+    return _describe(design, [scope, *sentences], notes, options, **rankings)
+
+
+def _describe(
+    design: Design, summary: list[str], notes: Sequence[str], options: dict[str, Any], **rankings: Any
+) -> dict[str, Any]:
     network = design.network
-    if connectivity is not None:
-        summary += _connectivity_sentences(connectivity)
-        notes += [*connectivity.network.notes, *connectivity.resilience.defaults]
     catalogue = Catalogue(Ground(network))
     entry = {"number": 0, **catalogue.add(design), **rankings}
     counts = {"nodes": network.nodes, "links": network.links, "demands": network.demands}
@@ -131,6 +104,6 @@ def describe_findings(findings: Findings) -> dict[str, Any]:
         "designs": [entry],
         "opened": 0,
         "candidates": [],
-        "options": listed_options({**(findings.options or {}), **(loads.options if loads else {})}),
+        "options": listed_options(options),
         "versions": versions(),
     }
