@@ -9,28 +9,30 @@ theme:
 
 nav:
   - Overview: index.md
-  - Guide:
-      - Quick start: quick-start.md
-      - Explore, choose and export: report.md
+  - Quick start: quick-start.md
+  - Plan:
       - Backbones: backbones.md
       - Capacity under failure: capacity.md
+      - Explore, choose and export: report.md
+      - Inputs and exports: inputs.md
+      - Units and coordinates: units.md
+      - Maps: maps.md
+      - Inventories and warnings: inventories.md
+      - Analysis: analysis.md
+  - Compose:
       - Models: models.md
       - Your own question: your-question.md
       - Operators and algorithms: algorithms.md
       - Memetic: memetic.md
-      - Inputs: inputs.md
-      - Units: units.md
-      - Maps: maps.md
-      - Inventories and warnings: inventories.md
-      - Analysis: analysis.md
+  - Compare:
       - Studies: studies.md
       - Tests, ranks and tables: statistics.md
       - The benchmark suite: suite.md
       - The papers' algorithms: papers.md
       - Findings: findings.md
       - Benchmarks: benchmarks.md
-      - Glossary: glossary.md
-      - Architecture: architecture.md
+  - Glossary: glossary.md
+  - Architecture: architecture.md
   - Reference:
       - Networks: reference/network.md
       - Problems: reference/problems.md
