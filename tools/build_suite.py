@@ -8,6 +8,7 @@ import argparse
 import contextlib
 import dataclasses
 import itertools
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -81,10 +82,10 @@ def algorithm_for(name: str, algorithm: str) -> Algorithm:
     return make_algorithm(algorithm, problem)
 
 
-def run(name: str, algorithm: str, seed: int, limit: tuple[str, float]) -> Run:
-    """One run, in this process and on one thread."""
+def run(name: str, algorithm: str, seed: int, limit: tuple[str, float], threads: int = 1) -> Run:
+    """One run, in this process."""
     payload = as_payload(built(name), algorithm_for(name, algorithm))
-    _, outcome = perform(Task(key="", setup="", payload=payload, termination=limit, seed=seed, threads=1))
+    _, outcome = perform(Task(key="", setup="", payload=payload, termination=limit, seed=seed, threads=threads))
     if isinstance(outcome, str):
         raise RuntimeError(f"{algorithm} failed on {name} with seed {seed}: {outcome}")
     return dataclasses.replace(outcome, setup=None)
@@ -247,10 +248,11 @@ def pack(args: argparse.Namespace) -> None:
 
 
 def check(args: argparse.Namespace) -> None:
-    """Fail if a fresh run of Memetic clearly beats a reference front."""
+    """Fail if a fresh run of Memetic on all cores, as a user would make it, clearly beats a reference front."""
     beaten = []
     for name, seed in itertools.product(args.problems, range(FIRST_CHECK_SEED, FIRST_CHECK_SEED + args.seeds)):
-        score = hypervolume(get_problem(name), run(name, "memetic", seed, ("time", args.time)).F)
+        fresh = run(name, "memetic", seed, ("time", args.time), threads=os.cpu_count() or 1)
+        score = hypervolume(get_problem(name), fresh.F)
         print(f"{name} seed {seed}: {score:.4f}", flush=True)
         if score > MOST_FRESH_SCORE:
             beaten.append(name)

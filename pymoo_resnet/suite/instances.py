@@ -120,7 +120,9 @@ INSTANCES: dict[str, Instance] = {
     "scndp/gridnet": _entry("small", _SCNDP, for_scndp, "topozoo/Gridnet", 36, max_degree=4),
     "paths/eli": _entry("small", _PATHS, for_paths, "topozoo/EliBackbone", 2),
     "paths/mci": _entry("small", _PATHS, for_paths, "topozoo/Internetmci", 6, 3, disjoint="link"),
-    "masndp/eli": _entry("small", _MASNDP, for_masndp, "topozoo/EliBackbone", 110, 10, backup="shared"),
+    "masndp/eli": _entry(
+        "small", _MASNDP, for_masndp, "topozoo/EliBackbone", 110, 10, backup="shared", count_backups=True
+    ),
     "masndp/attmpls": _entry("small", _MASNDP, for_masndp, "topozoo/AttMpls", 110, 10, 6, max_hops=12),
     "capacity/abilene": _entry("small", _CAPACITY, for_capacity, "topozoo/Abilene"),
     "capacity/sprint": _entry(
