@@ -158,7 +158,7 @@ def scale_ends(name: str, F: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def search(args: argparse.Namespace) -> None:
     """Search each problem with several algorithms, and merge what they find into its reference front."""
-    for seed in range(FIRST_SEARCH_SEED, FIRST_SEARCH_SEED + args.seeds):
+    for seed in range(args.first_seed, args.first_seed + args.seeds):
         for name, algorithm in itertools.product(args.problems, args.algorithms):
             if not ((reference := stored(name)) and reference.is_exact):
                 path = run_folder(args.work, "search", algorithm, name) / f"{args.time:g}s-{seed}.npz"
@@ -250,7 +250,7 @@ def pack(args: argparse.Namespace) -> None:
 def check(args: argparse.Namespace) -> None:
     """Fail if a fresh run of Memetic on all cores, as a user would make it, clearly beats a reference front."""
     beaten = []
-    for name, seed in itertools.product(args.problems, range(FIRST_CHECK_SEED, FIRST_CHECK_SEED + args.seeds)):
+    for name, seed in itertools.product(args.problems, range(args.first_seed, args.first_seed + args.seeds)):
         fresh = run(name, "memetic", seed, ("time", args.time), threads=os.cpu_count() or 1)
         score = hypervolume(get_problem(name), fresh.F)
         print(f"{name} seed {seed}: {score:.4f}", flush=True)
@@ -275,6 +275,7 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     options = add(search)
     options.add_argument("--algorithms", nargs="+", default=SEARCHES, help="the defaults, or make_algorithm's names")
     options.add_argument("--seeds", type=int, default=3)
+    options.add_argument("--first-seed", type=int, default=FIRST_SEARCH_SEED)
     options.add_argument("--time", type=float, default=30, help="seconds for each run")
     add(prove).add_argument("--time", type=float, default=60, help="seconds for each problem")
     add(scales)
@@ -284,6 +285,7 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     add(pack)
     options = add(check)
     options.add_argument("--seeds", type=int, default=1)
+    options.add_argument("--first-seed", type=int, default=FIRST_CHECK_SEED)
     options.add_argument("--time", type=float, default=10, help="seconds for each run")
     args = parser.parse_args(words)
     args.problems = [name for name, instance in INSTANCES.items() if {name, instance.group} & set(args.problems)]

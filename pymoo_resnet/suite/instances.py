@@ -20,7 +20,7 @@ from pymoo_resnet.suite.networks import (
     with_shortcuts,
 )
 
-VERSION = "0"
+VERSION = "1"  # its instances, scales and fronts are frozen
 GROUPS = ("papers", "small", "medium", "large")
 
 # Each kind states the options that bear on F, so that a new default changes no problem of the suite.

@@ -10,14 +10,18 @@ from pymoo_resnet.suite.instances import VERSION
 from pymoo_resnet.suite.loading import BASELINE_GROUPS
 from pymoo_resnet.suite.references import DATA
 
+USUAL = ("nsga2", "spea2", "smsemoa", "memetic")
+
 
 @pytest.mark.parametrize("group", BASELINE_GROUPS)
 def test_the_baselines_were_packed_after_the_fronts_last_changed(group):
     study, problems = baselines(group), get_problems(group)
     assert (study.suite_version, study.limit, study.failures) == (VERSION, ("n_eval", 20_000), {})
     assert study.scales == {name: scale_of(problem) for name, problem in problems.items()}
+    assert {(name, by, seed) for name, by, _ in study.runs for seed in range(11)} == set(study.runs)
+    assert {(name, by) for name in problems for by in USUAL} <= {label[:2] for label in study.runs}
     for (name, algorithm, _), run in study.runs.items():
-        assert algorithm in ("nsga2", "spea2", "smsemoa", "memetic", problems[name].paper_algorithm)
+        assert algorithm in (*USUAL, problems[name].paper_algorithm)
         assert 0 <= run.scores(study.scales[name]).hypervolume <= 1.002
 
 

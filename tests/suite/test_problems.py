@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import hashlib
 import math
 import pickle
 from pathlib import Path
@@ -19,8 +20,20 @@ from pymoo_resnet.problems import SCNDP
 from pymoo_resnet.suite import get_problem, get_problems, hypervolume, igd_plus
 from pymoo_resnet.suite.checksum import checksum
 from pymoo_resnet.suite.instances import GROUPS, INSTANCES, VERSION
+from pymoo_resnet.suite.references import read_reference
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "suite.md").read_text(encoding="utf-8")
+FROZEN = {"1": "d4c211fe6de8517f"}  # add a version, and never edit one
+
+
+def test_a_versions_instances_scales_and_fronts_never_change():
+    digest = hashlib.sha256()
+    for name in sorted(INSTANCES):
+        reference = read_reference(name)
+        digest.update(f"{name} {INSTANCES[name].group} {reference.checksum}".encode())
+        for values in (reference.F, reference.ideal, reference.nadir):
+            digest.update(values.astype("<f8").tobytes())
+    assert digest.hexdigest()[:16] == FROZEN[VERSION]
 
 
 @pytest.mark.parametrize("name", INSTANCES)
