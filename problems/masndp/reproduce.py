@@ -157,4 +157,4 @@ if __name__ == "__main__":
             tables[-1].append(line)
     if "readings" in args.experiments:
         tables.append(readings(args.topologies, args.pop_size, args.generations))
-    print(*(pd.DataFrame(lines).fillna("").to_string(index=False) for lines in tables), sep="\n\n")
+    print(*(pd.DataFrame(lines).to_string(index=False, na_rep="") for lines in tables), sep="\n\n")

@@ -106,6 +106,7 @@ def test_the_elite_keeps_one_design_for_each_set_of_traits_and_starts_afresh_whe
     assert max(sizes) == 16 and 0 in sizes
 
 
+@pytest.mark.thorough
 def test_with_links_of_one_price_it_finds_the_mcgee_graph():
     prices = {"budget": 36, "fixed_cost": 1, "cost_per_length": 0}
     problem = ResilienceUnderCost(Network(map(Node, range(24))), link_reliability=0.9, **prices)

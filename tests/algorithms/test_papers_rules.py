@@ -81,6 +81,7 @@ def test_prm_keeps_the_solution_that_dominates_and_either_of_two_that_do_not():
     assert (better, worse) == (20, 0) and 3 < neither < 17
 
 
+@pytest.mark.thorough
 def test_prm_pooled_as_in_its_paper_reaches_no_overlap_on_europe_but_cannot_between_neighbours():
     least = {
         name: min(design.objectives["overlap"] for design in solve(ResilientPaths(name), "prm-pooled").designs)

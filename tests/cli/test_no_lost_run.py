@@ -63,7 +63,7 @@ def test_a_signal_during_the_search_keeps_the_front(name, tmp_path):
 
 
 @posix_only
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("name", ["SIGINT", pytest.param("SIGTERM", marks=pytest.mark.thorough)])
 def test_a_signal_stops_the_bound_long_before_its_limit(name, tmp_path):
     with running(tmp_path, "--evals", "500", "--bound", "3000", until="Proving") as process:
         assert_valid(tmp_path)  # it was saved first
@@ -74,6 +74,7 @@ def test_a_signal_stops_the_bound_long_before_its_limit(name, tmp_path):
 
 
 @posix_only
+@pytest.mark.thorough
 def test_the_command_does_not_wait_for_a_solver_that_has_not_noticed_the_signal(tmp_path):
     code = DEAF_SOLVER + QUICK_SAVES
     with running(tmp_path, "--evals", "500", "--bound", "3000", until="Solving", code=code) as process:

@@ -114,7 +114,7 @@ def test_without_prices_or_coordinates_a_link_costs_one_and_it_says_so():
 @pytest.mark.parametrize(
     "words",
     [
-        "topozoo/Geant2012",
+        pytest.param("topozoo/Geant2012", marks=pytest.mark.thorough),
         "topozoo/Geant2012 --existing all --candidates all --budget 500",
         "tree.json --link-reliability=0.9",
         "topozoo/Abilene --max-degree 1",
