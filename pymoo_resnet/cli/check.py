@@ -39,7 +39,8 @@ def _check_network(args: argparse.Namespace) -> None:
         if (args.out / "result.json").exists():
             raise InputError(f"{args.out} holds a result, whose report this would replace: name another folder")
     network = inputs.read_network(args.source, args)
-    network = network.replace(name=network.name or inputs.name_of_file(args.source))
+    if not network.name:
+        network = network.replace(name=inputs.name_of_file(args.source))
     reliabilities = inputs.options_for(ResilienceUnderCost, network, args)
     traffic = inputs.options_for(CapacityUnderFailure, network, args)
     found = check_network(network, **reliabilities, **traffic)
