@@ -145,6 +145,8 @@ def test_a_network_that_cannot_be_routed_still_gets_a_report(opened):
     assert "3 pieces" in opened(check_network(Network(map(Node, "abc"))).explore()).text_content("#summary")
     with pytest.raises(InputError, match="have no capacity"):
         check_network(lacking, growth=1.3)
+    with pytest.raises(InputError, match="growth"):
+        check_network(network, growth=-1)
 
 
 @pytest.mark.thorough
